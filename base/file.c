@@ -1,0 +1,183 @@
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/encoding.h"
+
+const char *stow_file_name(const char *path)
+{
+    return stow_same(path, "-") ? "standard input" : path;
+}
+
+const char *stow_path_beside(struct stow_arena *arena, const char *beside, const char *path)
+{
+    const char *slash = strrchr(beside, '/');
+    if (path[0] == '/' || !slash) {
+        return path;
+    }
+    return stow_format(arena, "%.*s/%s", (int)(slash - beside), beside, path);
+}
+
+static bool read_stream(FILE *stream, struct stow_buffer *text, struct stow_error *err)
+{
+    char chunk[65536];
+    size_t length = 0;
+    while ((length = fread(chunk, 1, sizeof chunk, stream)) > 0) {
+        stow_buffer_bytes(text, chunk, length);
+        if (text->length > (size_t)STOW_LARGEST_DOCUMENT_MIB << 20) {
+            return stow_fail(err, STOW_EINPUT, "is larger than the limit of %d MiB",
+                             STOW_LARGEST_DOCUMENT_MIB);
+        }
+    }
+    if (ferror(stream)) {
+        return stow_fail(err, errno == EISDIR ? STOW_EINPUT : STOW_EOUTSIDE, "cannot be read: %s",
+                         strerror(errno));
+    }
+    return true;
+}
+
+bool stow_read_text(const char *path, struct stow_arena *arena, struct stow_buffer *text,
+                    struct stow_error *err)
+{
+    FILE *stream = stow_same(path, "-") ? stdin : fopen(path, "rbe");
+    if (!stream) {
+        return stow_fail(err, STOW_EINPUT, "%s: cannot be opened: %s", path, strerror(errno));
+    }
+    *text = stow_buffer_new(arena);
+    bool done = read_stream(stream, text, err) && stow_decode_text(text, err);
+    if (stream != stdin) {
+        fclose(stream);
+    }
+    if (!done) {
+        stow_error_prefix(err, "%s", stow_file_name(path));
+    }
+    return done;
+}
+
+static bool fail_to_write(struct stow_output *output, struct stow_error *err)
+{
+    stow_error_set(err, STOW_EOUTSIDE, "%s: cannot be written: %s", output->name, strerror(errno));
+    stow_output_abandon(output);
+    return false;
+}
+
+/* A link is followed, so that the file it points to is replaced and the link stays. */
+static const char *resolved_path(struct stow_arena *arena, const char *path)
+{
+    char *resolved = realpath(path, NULL);
+    if (!resolved) {
+        return path;
+    }
+    stow_arena_defer(arena, free, resolved);
+    return resolved;
+}
+
+static FILE *open_temporary(struct stow_arena *arena, struct stow_output *output)
+{
+    const char *folder = dirname(stow_format(arena, "%s", output->final_path));
+    output->temporary_path =
+        stow_format(arena, "%s/.stowage-%ld-%p.tmp", folder, (long)getpid(), (void *)output);
+    int descriptor = -1;
+    if (access("/proc/self/fd", X_OK) == 0) {
+        descriptor = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+    }
+    if (descriptor < 0) {
+        descriptor = open(output->temporary_path, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
+        output->is_named = descriptor >= 0;
+    }
+    return descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+}
+
+bool stow_output_open(const char *path, struct stow_arena *arena, struct stow_output *output,
+                      struct stow_error *err)
+{
+    if (!path || stow_same(path, "-")) {
+        *output = (struct stow_output){.stream = stdout, .name = "standard output"};
+        return true;
+    }
+    *output = (struct stow_output){.name = path};
+    struct stat earlier;
+    bool exists = stat(path, &earlier) == 0;
+    if (exists && !S_ISREG(earlier.st_mode)) {
+        output->stream = fopen(path, "wbe");
+    } else {
+        output->final_path = resolved_path(arena, path);
+        output->stream = open_temporary(arena, output);
+    }
+    if (!output->stream) {
+        return fail_to_write(output, err);
+    }
+    if (exists && output->final_path) {
+        fchmod(fileno(output->stream), earlier.st_mode & 0777);
+    }
+    return true;
+}
+
+static bool move_into_place(struct stow_output *output)
+{
+    if (fsync(fileno(output->stream)) != 0) {
+        return false;
+    }
+    if (!output->is_named) {
+        char open_file[64];
+        snprintf(open_file, sizeof open_file, "/proc/self/fd/%d", fileno(output->stream));
+        if (linkat(AT_FDCWD, open_file, AT_FDCWD, output->temporary_path, AT_SYMLINK_FOLLOW) != 0) {
+            return false;
+        }
+    }
+    output->is_named = rename(output->temporary_path, output->final_path) != 0;
+    return !output->is_named;
+}
+
+bool stow_output_commit(struct stow_output *output, struct stow_error *err)
+{
+    bool written = fflush(output->stream) == 0 && !ferror(output->stream);
+    if (!written || (output->final_path && !move_into_place(output))) {
+        return fail_to_write(output, err);
+    }
+    stow_output_abandon(output);
+    return true;
+}
+
+void stow_output_abandon(struct stow_output *output)
+{
+    if (output->stream && output->stream != stdout) {
+        fclose(output->stream);
+    }
+    if (output->is_named) {
+        unlink(output->temporary_path);
+    }
+    output->stream = NULL;
+    output->is_named = false;
+}
+
+bool stow_write_file(const char *path, const struct stow_buffer *content, struct stow_error *err)
+{
+    struct stow_output output;
+    if (!stow_output_open(path, content->arena, &output, err)) {
+        return false;
+    }
+    if (fwrite(content->bytes, 1, content->length, output.stream) != content->length) {
+        return fail_to_write(&output, err);
+    }
+    return stow_output_commit(&output, err);
+}
+
+bool stow_check_writable(const char *path, struct stow_arena *arena, struct stow_error *err)
+{
+    /* Opening and closing a named pipe would tell its reader that the output has ended. */
+    struct stat earlier;
+    if (path && stat(path, &earlier) == 0 && S_ISFIFO(earlier.st_mode)) {
+        return true;
+    }
+    struct stow_output output;
+    bool opened = stow_output_open(path, arena, &output, err);
+    stow_output_abandon(&output);
+    return opened;
+}

@@ -1,0 +1,45 @@
+/* file.h: reading a whole text file, and writing a file that appears whole or not at all. */
+#ifndef STOW_BASE_FILE_H
+#define STOW_BASE_FILE_H
+
+#include <stdio.h>
+
+#include "base/text.h"
+
+enum {
+    STOW_LARGEST_DOCUMENT_MIB = 64
+};
+
+/* How messages name a path: "-" is "standard input". */
+const char *stow_file_name(const char *path);
+
+/* `path` as seen from the folder of the file `beside`. */
+const char *stow_path_beside(struct stow_arena *arena, const char *beside, const char *path);
+
+/* Reads and decodes a text file, or standard input for "-". */
+bool stow_read_text(const char *path, struct stow_arena *arena, struct stow_buffer *text,
+                    struct stow_error *err);
+
+/* Output under way. Write to `stream`, then commit or abandon. Until the commit the bytes have no
+ * name (or a temporary one, on file systems that lack O_TMPFILE), so a run that is killed leaves
+ * nothing behind. A path of NULL or "-" is standard output; a device or pipe is written directly.
+ */
+struct stow_output {
+    FILE *stream;
+    const char *name;       /* For messages. */
+    const char *final_path; /* NULL when written directly. */
+    const char *temporary_path;
+    bool is_named; /* The temporary path exists. */
+};
+
+bool stow_output_open(const char *path, struct stow_arena *arena, struct stow_output *output,
+                      struct stow_error *err);
+bool stow_output_commit(struct stow_output *output, struct stow_error *err);
+void stow_output_abandon(struct stow_output *output);
+
+/* Fails as stow_output_open() would, but leaves no trace. */
+bool stow_check_writable(const char *path, struct stow_arena *arena, struct stow_error *err);
+
+bool stow_write_file(const char *path, const struct stow_buffer *content, struct stow_error *err);
+
+#endif

@@ -1,0 +1,251 @@
+#include "base/node.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "base/suggest.h"
+
+struct stow_node stow_node_root(const char *name, const cJSON *tree, struct stow_arena *arena,
+                                struct stow_error *err)
+{
+    struct stow_source *source = STOW_NEW(arena, struct stow_source, 1);
+    *source = (struct stow_source){name, tree, arena, err};
+    return (struct stow_node){.source = source, .json = tree};
+}
+
+bool stow_node_ok(struct stow_node node)
+{
+    return stow_ok(node.source->err);
+}
+
+/* Paths are found only when there is an error to report, so good input pays nothing for them. */
+static const char *path_to(struct stow_arena *arena, const cJSON *from, const cJSON *target)
+{
+    if (from == target) {
+        return "";
+    }
+    size_t index = 0;
+    for (const cJSON *item = from->child; item; item = item->next, index++) {
+        const char *rest = path_to(arena, item, target);
+        if (rest && cJSON_IsObject(from)) {
+            return stow_format(arena, ".%s%s", item->string, rest);
+        }
+        if (rest) {
+            return stow_format(arena, "[%zu]%s", index, rest);
+        }
+    }
+    return NULL;
+}
+
+static const char *path_of(struct stow_node node)
+{
+    struct stow_arena *arena = node.source->arena;
+    const char *path = path_to(arena, node.source->root, node.json ? node.json : node.parent);
+    path = path ? path : "";
+    if (!node.json && node.key) {
+        path = stow_format(arena, "%s.%s", path, node.key);
+    }
+    return path + (path[0] == '.');
+}
+
+static struct stow_node child_of(struct stow_node node, const char *key)
+{
+    if (!key) {
+        return node;
+    }
+    const cJSON *value = cJSON_GetObjectItemCaseSensitive(node.json, key);
+    return (struct stow_node){node.source, cJSON_IsNull(value) ? NULL : value, node.json, key};
+}
+
+void stow_node_fail(struct stow_node node, const char *key, const char *format, ...)
+{
+    if (!stow_node_ok(node)) {
+        return;
+    }
+    va_list values;
+    va_start(values, format);
+    const char *message = stow_format_list(node.source->arena, format, values);
+    va_end(values);
+    const char *path = path_of(child_of(node, key));
+    stow_error_set(node.source->err, STOW_EINPUT, "%s: %s%s%s", node.source->name, path,
+                   path[0] ? " " : "", message);
+}
+
+static const char *describe(struct stow_arena *arena, const cJSON *value)
+{
+    if (!value) {
+        return "missing";
+    }
+    if (cJSON_IsString(value)) {
+        return stow_format(arena, "\"%.80s\"", value->valuestring);
+    }
+    if (cJSON_IsNumber(value)) {
+        return stow_format(arena, "%.15g", value->valuedouble);
+    }
+    if (cJSON_IsBool(value)) {
+        return cJSON_IsTrue(value) ? "true" : "false";
+    }
+    if (cJSON_IsArray(value)) {
+        return value->child ? "a list" : "an empty list";
+    }
+    return cJSON_IsObject(value) ? "an object" : "null";
+}
+
+void stow_node_expected(struct stow_node node, const char *key, const char *what)
+{
+    const char *found = describe(node.source->arena, child_of(node, key).json);
+    stow_node_fail(node, key, "is %s; expected %s", found, what);
+}
+
+void stow_node_allow(struct stow_node node, const char *const *keys)
+{
+    if (!node.json || !stow_get_object(node, NULL).json) {
+        return;
+    }
+    struct stow_texts allowed = stow_texts_of(keys);
+    for (const cJSON *item = node.json->child; item; item = item->next) {
+        if (!stow_texts_contain(&allowed, item->string)) {
+            stow_node_fail(node, item->string, "is not a known key; %s",
+                           stow_suggest(node.source->arena, item->string, &allowed));
+            return;
+        }
+    }
+}
+
+struct stow_node stow_get(struct stow_node node, const char *key)
+{
+    if (key && node.json && !cJSON_IsObject(node.json)) {
+        stow_node_expected(node, NULL, "an object");
+    }
+    return child_of(node, key);
+}
+
+bool stow_has(struct stow_node node, const char *key)
+{
+    return stow_get(node, key).json != NULL;
+}
+
+static struct stow_node require(struct stow_node value, bool is_right, const char *what)
+{
+    if (!is_right) {
+        stow_node_expected(value, NULL, what);
+        value.json = NULL;
+    }
+    return value;
+}
+
+struct stow_node stow_get_object(struct stow_node node, const char *key)
+{
+    struct stow_node value = stow_get(node, key);
+    return require(value, cJSON_IsObject(value.json), "an object");
+}
+
+struct stow_node stow_get_array(struct stow_node node, const char *key)
+{
+    struct stow_node value = stow_get(node, key);
+    return require(value, cJSON_IsArray(value.json), "a list");
+}
+
+double stow_get_number(struct stow_node node, const char *key, struct stow_range range)
+{
+    const cJSON *value = stow_get(node, key).json;
+    if (value && cJSON_IsNumber(value) && stow_in_range(value->valuedouble, range)) {
+        return value->valuedouble;
+    }
+    stow_node_expected(node, key, stow_range_text(node.source->arena, range));
+    return stow_in_range(1, range) ? 1 : range.most;
+}
+
+double stow_get_number_or(struct stow_node node, const char *key, struct stow_range range,
+                          double fallback)
+{
+    struct stow_node value = stow_get(node, key);
+    return value.json ? stow_get_number(value, NULL, range) : fallback;
+}
+
+double stow_get_size(struct stow_node node, const char *key)
+{
+    const cJSON *value = stow_get(node, key).json;
+    double bytes = cJSON_GetNumberValue(value);
+    const char *text = cJSON_GetStringValue(value);
+    if ((!text || stow_parse_size(text, &bytes)) && stow_in_range(bytes, STOW_ABOVE_ZERO)) {
+        return bytes;
+    }
+    stow_node_expected(node, key, STOW_SIZE_HINT ", above 0");
+    return 1;
+}
+
+const char *stow_get_text(struct stow_node node, const char *key)
+{
+    const char *text = cJSON_GetStringValue(stow_get(node, key).json);
+    if (!text) {
+        stow_node_expected(node, key, "text in quotes");
+        return "";
+    }
+    return text;
+}
+
+const char *stow_get_text_or(struct stow_node node, const char *key, const char *fallback)
+{
+    return stow_has(node, key) ? stow_get_text(node, key) : fallback;
+}
+
+bool stow_get_bool_or(struct stow_node node, const char *key, bool fallback)
+{
+    struct stow_node value = stow_get(node, key);
+    if (!value.json) {
+        return fallback;
+    }
+    return cJSON_IsTrue(require(value, cJSON_IsBool(value.json), "true or false").json);
+}
+
+size_t stow_get_choice(struct stow_node node, const char *key, const char *const *names)
+{
+    struct stow_arena *arena = node.source->arena;
+    struct stow_texts choices = stow_texts_of(names);
+    const char *text = cJSON_GetStringValue(stow_get(node, key).json);
+    if (!text) {
+        stow_node_expected(node, key,
+                           stow_format(arena, "one of: %s", stow_join(arena, &choices, ", ")));
+        return 0;
+    }
+    for (size_t i = 0; i < choices.count; i++) {
+        if (strcasecmp(text, names[i]) == 0) {
+            return i;
+        }
+    }
+    stow_node_fail(node, key, "is \"%.80s\"; %s", text, stow_suggest(arena, text, &choices));
+    return 0;
+}
+
+struct stow_texts stow_get_texts(struct stow_node node, const char *key)
+{
+    struct stow_node value = stow_get(node, key);
+    struct stow_texts texts = {0};
+    if (cJSON_IsString(value.json)) {
+        STOW_PUSH(node.source->arena, &texts, stow_get_text(value, NULL));
+        return texts;
+    }
+    STOW_EACH (item, value) {
+        STOW_PUSH(node.source->arena, &texts, stow_get_text(item, NULL));
+    }
+    return texts;
+}
+
+size_t stow_node_count(struct stow_node list)
+{
+    return cJSON_IsArray(list.json) ? (size_t)cJSON_GetArraySize(list.json) : 0;
+}
+
+struct stow_node stow_node_first(struct stow_node list)
+{
+    const cJSON *array = list.json ? stow_get_array(list, NULL).json : NULL;
+    const cJSON *first = array && stow_node_ok(list) ? array->child : NULL;
+    return (struct stow_node){list.source, first, array, NULL};
+}
+
+struct stow_node stow_node_next(struct stow_node item)
+{
+    item.json = stow_node_ok(item) ? item.json->next : NULL;
+    return item;
+}
