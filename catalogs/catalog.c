@@ -1,0 +1,244 @@
+#include "catalogs/catalog.h"
+
+#include <math.h>
+#include <string.h>
+#include <xxhash.h>
+
+#include "base/document.h"
+#include "base/map.h"
+#include "catalogs/volume_reader.h"
+
+#define LOCAL_KEYS "gib", "disks", "kind", "read_iops", "write_iops", "read_mibps", "write_mibps"
+
+static double limit_or_unknown(struct stow_node node, const char *key)
+{
+    return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
+}
+
+static struct stow_local_disks read_local_disks(struct stow_node node)
+{
+    /* Providers quote IOPS for 4 KiB requests, so that much throughput is certain. */
+    const double least_mibps_per_iops = 4.0 / 1024;
+    stow_node_allow(node, (const char *[]){LOCAL_KEYS, NULL});
+    struct stow_local_disks local = {
+        .gib = stow_get_number_or(node, "gib", STOW_ZERO_OR_MORE, 0),
+        .read_iops = limit_or_unknown(node, "read_iops"),
+        .write_iops = limit_or_unknown(node, "write_iops"),
+    };
+    local.read_mibps = stow_get_number_or(node, "read_mibps", STOW_ZERO_OR_MORE,
+                                          local.read_iops * least_mibps_per_iops);
+    local.write_mibps = stow_get_number_or(node, "write_mibps", STOW_ZERO_OR_MORE,
+                                           local.write_iops * least_mibps_per_iops);
+    return local;
+}
+
+static void read_addon(struct stow_node node, struct stow_local_addon *addon)
+{
+    if (!node.json) {
+        return;
+    }
+    stow_node_allow(node,
+                    (const char *[]){"name", "usd_per_gib_month", "price_note", "by_count", NULL});
+    addon->name = stow_get_text(node, "name");
+    addon->price_note = stow_get_text_or(node, "price_note", NULL);
+    addon->usd_per_gib_month = stow_get_number(node, "usd_per_gib_month", STOW_ZERO_OR_MORE);
+    struct stow_node list = stow_get_array(node, "by_count");
+    addon->by_count = STOW_NEW(node.source->arena, struct stow_local_disks, stow_node_count(list));
+    STOW_EACH (entry, list) {
+        addon->by_count[addon->most_disks++] = read_local_disks(entry);
+    }
+}
+
+static void read_addon_counts(struct stow_node list, const struct stow_local_addon *addon,
+                              struct stow_instance *instance)
+{
+    if (!list.json) {
+        return;
+    }
+    if (addon->most_disks == 0) {
+        stow_node_fail(list, NULL, "needs a local_addon in the catalog");
+    }
+    int *counts = STOW_NEW(list.source->arena, int, stow_node_count(list));
+    STOW_EACH (entry, list) {
+        double count = stow_get_number(entry, NULL, STOW_WHOLE(1, (double)addon->most_disks));
+        counts[instance->addon_count_choices++] = (int)count;
+    }
+    instance->addon_counts = counts;
+}
+
+static void read_instance(struct stow_node node, const struct stow_local_addon *addon,
+                          struct stow_instance *instance)
+{
+    static const char *const keys[] = {"name",
+                                       "family",
+                                       "arch",
+                                       "traits",
+                                       "vcpus",
+                                       "cpu_speed",
+                                       "processor",
+                                       "gpus",
+                                       "memory_gib",
+                                       "network_mbps",
+                                       "attached_mibps",
+                                       "attached_iops",
+                                       "max_volumes",
+                                       "local",
+                                       "addon_disks",
+                                       "usd_per_hour",
+                                       "usd_per_hour_1y",
+                                       "usd_per_hour_3y",
+                                       "usd_per_hour_spot",
+                                       "price_note",
+                                       NULL};
+    stow_node_allow(node, keys);
+    const char *name = stow_get_text(node, "name");
+    instance->name = name;
+    instance->family = stow_has(node, "family")
+                           ? stow_get_text(node, "family")
+                           : stow_text_copy(node.source->arena, name, strcspn(name, "."));
+    instance->arch = stow_get_text_or(node, "arch", NULL);
+    instance->price_note = stow_get_text_or(node, "price_note", NULL);
+    STOW_EACH (trait, stow_get(node, "traits")) {
+        instance->traits[stow_get_choice(trait, NULL, stow_trait_names)] = true;
+    }
+    instance->vcpus = limit_or_unknown(node, "vcpus");
+    instance->cpu_speed = stow_get_number_or(node, "cpu_speed", STOW_ABOVE_ZERO, NAN);
+    instance->memory_gib = limit_or_unknown(node, "memory_gib");
+    instance->network_mbps = limit_or_unknown(node, "network_mbps");
+    instance->attached_mibps = limit_or_unknown(node, "attached_mibps");
+    instance->attached_iops = limit_or_unknown(node, "attached_iops");
+    instance->max_volumes = limit_or_unknown(node, "max_volumes");
+    instance->local = read_local_disks(stow_get(node, "local"));
+    read_addon_counts(stow_get(node, "addon_disks"), addon, instance);
+
+    bool is_priced = false;
+    for (size_t i = 0; i < STOW_PRICING_COUNT; i++) {
+        instance->usd_per_hour[i] =
+            stow_get_number_or(node, stow_price_keys[i], STOW_ABOVE_ZERO, NAN);
+        is_priced = is_priced || !isnan(instance->usd_per_hour[i]);
+    }
+    if (!is_priced) {
+        stow_node_expected(node, "usd_per_hour", "a number above 0");
+    }
+}
+
+static void refuse_repeated_names(struct stow_node list)
+{
+    struct stow_map seen = {.arena = list.source->arena};
+    size_t count = 0;
+    STOW_EACH (entry, list) {
+        const char *name = stow_get_text(entry, "name");
+        if (stow_map_add(&seen, XXH3_64bits(name, strlen(name))) != count++) {
+            stow_node_expected(entry, "name", "a name that no earlier entry has");
+        }
+    }
+}
+
+static void read_boot_volumes(struct stow_node list, struct stow_catalog *catalog)
+{
+    catalog->boot_volumes =
+        STOW_NEW(list.source->arena, struct stow_boot_volume, stow_node_count(list));
+    STOW_EACH (entry, list) {
+        stow_node_allow(entry, (const char *[]){"type", "size_gib", NULL});
+        const struct stow_volume_type *type =
+            stow_find_volume(catalog, stow_get_text(entry, "type"));
+        if (!type || type->unusable) {
+            stow_node_expected(entry, "type", "the name of a usable entry of volumes");
+            return;
+        }
+        double size_gib =
+            stow_get_number(entry, "size_gib", STOW_WHOLE(type->min_gib, type->max_gib));
+        catalog->boot_volumes[catalog->boot_volume_count++] =
+            (struct stow_boot_volume){type, size_gib};
+    }
+}
+
+static void read_products(struct stow_node root, struct stow_catalog *catalog)
+{
+    struct stow_arena *arena = root.source->arena;
+    struct stow_node volumes = stow_get_array(root, "volumes");
+    catalog->volumes = STOW_NEW(arena, struct stow_volume_type, stow_node_count(volumes));
+    STOW_EACH (entry, volumes) {
+        stow_read_volume_type(entry, &catalog->volumes[catalog->volume_count++]);
+    }
+    refuse_repeated_names(volumes);
+    read_boot_volumes(stow_get(root, "boot_volumes"), catalog);
+    read_addon(stow_get(root, "local_addon"), &catalog->addon);
+
+    struct stow_node instances = stow_get_array(root, "instances");
+    catalog->instances = STOW_NEW(arena, struct stow_instance, stow_node_count(instances));
+    STOW_EACH (entry, instances) {
+        read_instance(entry, &catalog->addon, &catalog->instances[catalog->instance_count++]);
+    }
+    refuse_repeated_names(instances);
+}
+
+bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog)
+{
+    *catalog = (struct stow_catalog){.document = root.json, .origin = root.source->name};
+    if (!stow_document_check_version(root, "stowage_catalog")) {
+        return false;
+    }
+    stow_node_allow(root, (const char *[]){"stowage_catalog", "region", "as_of", "source",
+                                           "sources", "cautions", "boot_volumes", "local_addon",
+                                           "volumes", "instances", NULL});
+    catalog->region = stow_lower_case(root.source->arena, stow_get_text(root, "region"));
+    catalog->as_of = stow_get_text_or(root, "as_of", NULL);
+    catalog->sources = stow_get_texts(root, stow_has(root, "sources") ? "sources" : "source");
+    catalog->cautions = stow_get_texts(root, "cautions");
+    read_products(root, catalog);
+    return stow_node_ok(root);
+}
+
+const struct stow_instance *stow_find_instance(const struct stow_catalog *catalog, const char *name)
+{
+    for (size_t i = 0; i < catalog->instance_count; i++) {
+        if (stow_same(catalog->instances[i].name, name)) {
+            return &catalog->instances[i];
+        }
+    }
+    return NULL;
+}
+
+const struct stow_volume_type *stow_find_volume(const struct stow_catalog *catalog,
+                                                const char *name)
+{
+    for (size_t i = 0; i < catalog->volume_count; i++) {
+        if (stow_same(catalog->volumes[i].name, name)) {
+            return &catalog->volumes[i];
+        }
+    }
+    return NULL;
+}
+
+const struct stow_boot_volume *stow_boot_volume_for(const struct stow_catalog *catalog,
+                                                    const struct stow_instance *instance)
+{
+    for (size_t i = 0; i < catalog->boot_volume_count; i++) {
+        if (stow_attachable_iops(catalog->boot_volumes[i].type, instance) >= 0) {
+            return &catalog->boot_volumes[i];
+        }
+    }
+    return NULL;
+}
+
+struct stow_texts stow_catalog_families(const struct stow_catalog *catalog,
+                                        struct stow_arena *arena)
+{
+    struct stow_texts families = {0};
+    for (size_t i = 0; i < catalog->instance_count; i++) {
+        stow_texts_add_once(arena, &families, catalog->instances[i].family);
+    }
+    return families;
+}
+
+bool stow_catalog_has_match(const struct stow_catalog *catalog, const char *pattern)
+{
+    struct stow_texts patterns = {.items = &pattern, .count = 1};
+    for (size_t i = 0; i < catalog->instance_count; i++) {
+        if (stow_instance_matches(&catalog->instances[i], &patterns)) {
+            return true;
+        }
+    }
+    return false;
+}

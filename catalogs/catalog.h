@@ -1,0 +1,56 @@
+/* catalog.h: what one region sells and what it costs. docs/formats.md describes the file. */
+#ifndef STOW_CATALOGS_CATALOG_H
+#define STOW_CATALOGS_CATALOG_H
+
+#include "base/node.h"
+#include "catalogs/instance.h"
+
+/* Local disks that are ordered with a machine and priced apart from it. */
+struct stow_local_addon {
+    const char *name; /* NULL if the region has none. */
+    const char *price_note;
+    double usd_per_gib_month;
+    struct stow_local_disks *by_count; /* by_count[n - 1] describes n disks. */
+    size_t most_disks;
+};
+
+struct stow_boot_volume {
+    const struct stow_volume_type *type;
+    double size_gib;
+};
+
+struct stow_catalog {
+    const cJSON *document;
+    const char *origin; /* "built-in", or the file. */
+    const char *region;
+    const char *as_of;
+    struct stow_texts sources;
+    struct stow_texts cautions; /* What every plan from this catalog must say. */
+    struct stow_instance *instances;
+    size_t instance_count;
+    struct stow_volume_type *volumes;
+    size_t volume_count;
+    struct stow_boot_volume *boot_volumes; /* A machine takes the first that attaches. */
+    size_t boot_volume_count;
+    struct stow_local_addon addon;
+};
+
+bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog);
+
+/* NULL if there is none of that name. */
+const struct stow_instance *stow_find_instance(const struct stow_catalog *catalog,
+                                               const char *name);
+const struct stow_volume_type *stow_find_volume(const struct stow_catalog *catalog,
+                                                const char *name);
+
+/* NULL if the catalog names none for this machine. */
+const struct stow_boot_volume *stow_boot_volume_for(const struct stow_catalog *catalog,
+                                                    const struct stow_instance *instance);
+
+struct stow_texts stow_catalog_families(const struct stow_catalog *catalog,
+                                        struct stow_arena *arena);
+
+/* Whether some machine type's family or name matches the shell pattern. */
+bool stow_catalog_has_match(const struct stow_catalog *catalog, const char *pattern);
+
+#endif

@@ -1,0 +1,124 @@
+#include "catalogs/volume_reader.h"
+
+#include <math.h>
+
+#define SPEED_KEYS                                                                                 \
+    "base", "per_gib", "min", "max", "included_max_per_gib", "max_per_gib", "least",               \
+        "least_per_gib", "tiers"
+
+static double amount_or_zero(struct stow_node node, const char *key)
+{
+    return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, 0);
+}
+
+static double ceiling_or_none(struct stow_node node, const char *key)
+{
+    return stow_get_number_or(node, key, STOW_ABOVE_ZERO, INFINITY);
+}
+
+static struct stow_node short_list(struct stow_node node, const char *key)
+{
+    if (stow_node_count(stow_get(node, key)) > STOW_MOST_BANDS) {
+        stow_node_fail(node, key, "has more than the limit of %d entries", STOW_MOST_BANDS);
+    }
+    return stow_get(node, key);
+}
+
+static void read_speed_rule(struct stow_node node, struct stow_speed_rule *rule)
+{
+    rule->base = amount_or_zero(node, "base");
+    rule->per_gib = amount_or_zero(node, "per_gib");
+    rule->min = amount_or_zero(node, "min");
+    rule->max = stow_get_number(node, "max", STOW_ZERO_OR_MORE);
+    rule->included_max_per_gib = ceiling_or_none(node, "included_max_per_gib");
+    rule->max_per_gib = ceiling_or_none(node, "max_per_gib");
+    rule->least = amount_or_zero(node, "least");
+    rule->least_per_gib = amount_or_zero(node, "least_per_gib");
+
+    struct stow_range edges = STOW_ABOVE_ZERO;
+    STOW_EACH (tier, short_list(node, "tiers")) {
+        stow_node_allow(tier, (const char *[]){"up_to", "usd_per_month", NULL});
+        struct stow_speed_band *band = &rule->bands[rule->band_count++];
+        band->up_to = stow_get_number(tier, "up_to", edges);
+        band->usd_per_month = stow_get_number(tier, "usd_per_month", STOW_ZERO_OR_MORE);
+        edges.least = band->up_to;
+    }
+}
+
+static void read_speeds(struct stow_node node, struct stow_volume_type *type)
+{
+    struct stow_node iops = stow_get_object(node, "iops");
+    stow_node_allow(iops, (const char *[]){SPEED_KEYS, "per_mibps", NULL});
+    read_speed_rule(iops, &type->iops);
+    type->iops_per_mibps = amount_or_zero(iops, "per_mibps");
+
+    struct stow_node mibps = stow_get_object(node, "mibps");
+    stow_node_allow(mibps, (const char *[]){SPEED_KEYS, "max_per_iops", "least_per_iops",
+                                            "follows_iops", NULL});
+    read_speed_rule(mibps, &type->mibps);
+    type->max_mibps_per_iops = ceiling_or_none(mibps, "max_per_iops");
+    type->least_mibps_per_iops = amount_or_zero(mibps, "least_per_iops");
+    STOW_EACH (entry, short_list(mibps, "follows_iops")) {
+        stow_node_allow(entry, (const char *[]){"per_iops", "max", NULL});
+        struct stow_follow_rule *rule = &type->follows[type->follow_count++];
+        rule->per_iops = stow_get_number(entry, "per_iops", STOW_ABOVE_ZERO);
+        rule->max = ceiling_or_none(entry, "max");
+    }
+}
+
+static void read_attach_rules(struct stow_node list, struct stow_volume_type *type)
+{
+    type->attach_rules =
+        STOW_NEW(list.source->arena, struct stow_attach_rule, stow_node_count(list));
+    STOW_EACH (entry, list) {
+        stow_node_allow(entry,
+                        (const char *[]){"families", "min_vcpus", "max_vcpus", "max_iops", NULL});
+        struct stow_attach_rule *rule = &type->attach_rules[type->attach_rule_count++];
+        rule->families = stow_get_texts(entry, "families");
+        rule->min_vcpus = amount_or_zero(entry, "min_vcpus");
+        rule->max_vcpus = ceiling_or_none(entry, "max_vcpus");
+        rule->max_iops = ceiling_or_none(entry, "max_iops");
+    }
+}
+
+void stow_read_volume_type(struct stow_node node, struct stow_volume_type *type)
+{
+    static const char *const keys[] = {"name",
+                                       "media",
+                                       "min_gib",
+                                       "max_gib",
+                                       "usd_per_gib_month",
+                                       "usd_per_disk_month",
+                                       "usd_per_million_ops",
+                                       "io_kib",
+                                       "iops",
+                                       "mibps",
+                                       "per_machine",
+                                       "attaches_to",
+                                       "unusable",
+                                       "caution",
+                                       "price_note",
+                                       NULL};
+    stow_node_allow(node, keys);
+    type->name = stow_get_text(node, "name");
+    if (stow_same(type->name, "local")) {
+        stow_node_expected(node, "name", "another name, since plans use this one for local disks");
+    }
+    type->unusable = stow_get_text_or(node, "unusable", NULL);
+    type->caution = stow_get_text_or(node, "caution", NULL);
+    type->price_note = stow_get_text_or(node, "price_note", NULL);
+    type->usd_per_disk_month = amount_or_zero(node, "usd_per_disk_month");
+    type->usd_per_gib_month = stow_has(node, "usd_per_disk_month")
+                                  ? amount_or_zero(node, "usd_per_gib_month")
+                                  : stow_get_number(node, "usd_per_gib_month", STOW_ZERO_OR_MORE);
+    type->usd_per_million_ops = amount_or_zero(node, "usd_per_million_ops");
+    type->io_kib = ceiling_or_none(node, "io_kib");
+    type->is_per_machine = stow_get_bool_or(node, "per_machine", false);
+    read_attach_rules(stow_get(node, "attaches_to"), type);
+    /* A type is often unusable just because these are not known. */
+    if (!type->unusable) {
+        type->min_gib = fmax(1, stow_get_number(node, "min_gib", STOW_ZERO_OR_MORE));
+        type->max_gib = stow_get_number(node, "max_gib", STOW_BETWEEN(type->min_gib, STOW_HUGE));
+        read_speeds(node, type);
+    }
+}

@@ -1,0 +1,10 @@
+/* volume_reader.h: one entry of a catalog's `volumes`. */
+#ifndef STOW_CATALOGS_VOLUME_READER_H
+#define STOW_CATALOGS_VOLUME_READER_H
+
+#include "base/node.h"
+#include "catalogs/volume.h"
+
+void stow_read_volume_type(struct stow_node node, struct stow_volume_type *type);
+
+#endif
