@@ -1,0 +1,9 @@
+#include "workloads/defaults.h"
+
+void stow_record_default(cJSON *defaults, const char *key, const char *value, const char *why)
+{
+    cJSON *entry = stow_put_object(defaults, NULL);
+    stow_put_text(entry, "key", key);
+    stow_put_text(entry, "value", value);
+    stow_put_text(entry, "why", why);
+}

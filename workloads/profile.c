@@ -1,0 +1,98 @@
+#include "workloads/profile.h"
+
+#include <math.h>
+
+#include "base/document.h"
+
+const char *const stow_resource_keys[STOW_RESOURCE_COUNT] = {
+    "vcpus", "memory_gib", "network_mbps", "read_iops", "write_iops", "read_mibps", "write_mibps"};
+
+static void read_variant(struct stow_node node, struct stow_variant *variant)
+{
+    variant->name = stow_get_text(node, "name");
+    variant->cache_ratio = stow_get_number(node, "cache_ratio", STOW_ZERO_OR_MORE);
+    struct stow_node points = stow_get_array(node, "points");
+    if (stow_node_count(points) == 0) {
+        stow_node_expected(node, "points", "at least one point");
+    }
+    variant->points = STOW_NEW(node.source->arena, struct stow_point, stow_node_count(points));
+    struct stow_range rates = STOW_ZERO_OR_MORE;
+    STOW_EACH (entry, points) {
+        struct stow_point *point = &variant->points[variant->point_count++];
+        point->requests_per_s = stow_get_number(entry, "requests_per_s", rates);
+        for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+            point->needs[i] = stow_get_number(entry, stow_resource_keys[i], STOW_ZERO_OR_MORE);
+        }
+        point->p99_ms =
+            stow_get_number_or(stow_get(entry, "latency_ms"), "p99", STOW_ZERO_OR_MORE, NAN);
+        rates.least = point->requests_per_s;
+        rates.above_least = true;
+    }
+}
+
+bool stow_profile_parse(struct stow_node root, struct stow_profile *profile)
+{
+    if (!stow_document_check_version(root, "stowage_profile")) {
+        return false;
+    }
+    *profile = (struct stow_profile){.name = root.source->name};
+    profile->source = stow_get_text_or(root, "source", NULL);
+    profile->pattern = stow_pattern_read(stow_get(root, "pattern"));
+    profile->space_amplification = stow_get_number(root, "space_amplification", STOW_ABOVE_ZERO);
+    struct stow_node variants = stow_get_array(root, "variants");
+    if (stow_node_count(variants) == 0) {
+        stow_node_expected(root, "variants", "at least one variant");
+    }
+    profile->variants =
+        STOW_NEW(root.source->arena, struct stow_variant, stow_node_count(variants));
+    STOW_EACH (entry, variants) {
+        if (stow_find_variant(profile, stow_get_text(entry, "name"))) {
+            stow_node_expected(entry, "name", "a name that no earlier variant has");
+        }
+        read_variant(entry, &profile->variants[profile->variant_count++]);
+    }
+    return stow_node_ok(root);
+}
+
+bool stow_predict(const struct stow_variant *variant, double requests_per_s,
+                  struct stow_point *point)
+{
+    const struct stow_point *last = &variant->points[variant->point_count - 1];
+    if (requests_per_s > last->requests_per_s * (1 + 1e-9)) {
+        return false;
+    }
+    const struct stow_point *high = variant->points;
+    while (high < last && high->requests_per_s < requests_per_s) {
+        high++;
+    }
+    const struct stow_point *low = high > variant->points ? high - 1 : high;
+    double span = high->requests_per_s - low->requests_per_s;
+    double weight = span > 0 ? (requests_per_s - low->requests_per_s) / span : 0;
+    point->requests_per_s = requests_per_s;
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        point->needs[i] = low->needs[i] + weight * (high->needs[i] - low->needs[i]);
+    }
+    point->p99_ms =
+        isnan(low->p99_ms) ? high->p99_ms : low->p99_ms + weight * (high->p99_ms - low->p99_ms);
+    return true;
+}
+
+double stow_top_rate(const struct stow_profile *profile)
+{
+    double top = 0;
+    for (size_t i = 0; i < profile->variant_count; i++) {
+        const struct stow_variant *variant = &profile->variants[i];
+        top = fmax(top, variant->points[variant->point_count - 1].requests_per_s);
+    }
+    return top;
+}
+
+const struct stow_variant *stow_find_variant(const struct stow_profile *profile, const char *name)
+{
+    for (size_t i = 0; i < profile->variant_count; i++) {
+        if (stow_same(profile->variants[i].name, name)) {
+            return &profile->variants[i];
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,56 @@
+/* profile.h: what one storage server needs at each request rate, and the predictor over it. */
+#ifndef STOW_WORKLOADS_PROFILE_H
+#define STOW_WORKLOADS_PROFILE_H
+
+#include "workloads/pattern.h"
+
+enum stow_resource {
+    STOW_VCPUS,
+    STOW_MEMORY_GIB,
+    STOW_NETWORK_MBPS,
+    STOW_READ_IOPS,
+    STOW_WRITE_IOPS,
+    STOW_READ_MIBPS,
+    STOW_WRITE_MIBPS,
+    STOW_RESOURCE_COUNT,
+};
+extern const char *const stow_resource_keys[STOW_RESOURCE_COUNT];
+
+struct stow_point {
+    double requests_per_s;
+    double needs[STOW_RESOURCE_COUNT];
+    double p99_ms; /* NAN if unknown. */
+};
+
+struct stow_variant {
+    const char *name;
+    double cache_ratio;        /* Cache memory over data. */
+    struct stow_point *points; /* At least one, by rising rate. */
+    size_t point_count;
+};
+
+/* A profile for one access pattern. */
+struct stow_profile {
+    const char *name;            /* A built-in name, a path, or "inline". */
+    const char *source;          /* "measured", "modelled", or NULL if it does not say. */
+    struct stow_pattern pattern; /* As far as the profile states it. */
+    double space_amplification;
+    struct stow_variant *variants; /* At least one. */
+    size_t variant_count;
+    struct stow_texts cautions; /* Sentences that a plan which uses it must carry. */
+};
+
+bool stow_profile_parse(struct stow_node root, struct stow_profile *profile);
+
+/* Interpolates between the two nearest points, and takes the first point below the range.
+ * Returns false for a rate above the range. */
+bool stow_predict(const struct stow_variant *variant, double requests_per_s,
+                  struct stow_point *point);
+
+/* The highest rate of any variant. */
+double stow_top_rate(const struct stow_profile *profile);
+
+/* NULL if there is none of that name. */
+const struct stow_variant *stow_find_variant(const struct stow_profile *profile, const char *name);
+
+#endif

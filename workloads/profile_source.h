@@ -1,0 +1,12 @@
+/* profile_source.h: from a workload's `profile` key to the profile for its access pattern. */
+#ifndef STOW_WORKLOADS_PROFILE_SOURCE_H
+#define STOW_WORKLOADS_PROFILE_SOURCE_H
+
+#include "workloads/profile.h"
+
+/* `choice` is missing (the default), a built-in name, a path relative to the spec, or a profile.
+ * `stated` is what the workload says of its pattern; profile->pattern supplies the rest. */
+bool stow_profile_load(struct stow_node choice, const char *spec_path,
+                       const struct stow_pattern *stated, struct stow_profile *profile);
+
+#endif

@@ -1,0 +1,109 @@
+#include "workloads/spec.h"
+
+#include <math.h>
+
+#include "base/document.h"
+#include "workloads/defaults.h"
+
+static double overhead_part(struct stow_spec *spec, const char *key, double fallback)
+{
+    struct stow_node overhead = stow_get(spec->root, "overhead");
+    struct stow_arena *arena = overhead.source->arena;
+    if (!stow_has(overhead, key) && stow_has(spec->root, "workloads")) {
+        stow_record_default(spec->defaults, stow_format(arena, "overhead.%s", key),
+                            stow_number_text(arena, fallback), "kept for each machine's system");
+    }
+    return stow_get_number_or(overhead, key, STOW_ZERO_OR_MORE, fallback);
+}
+
+static void read_overhead(struct stow_spec *spec)
+{
+    struct stow_node node = stow_get(spec->root, "overhead");
+    stow_node_allow(node, (const char *[]){"vcpus", "memory_gib", "usd_per_month", NULL});
+    spec->overhead.vcpus = overhead_part(spec, "vcpus", 0.1);
+    spec->overhead.memory_gib = overhead_part(spec, "memory_gib", 0.75);
+    spec->overhead.usd_per_month =
+        stow_get_number_or(node, "usd_per_month", STOW_ZERO_OR_MORE, NAN);
+}
+
+/* An empty list would otherwise quietly mean "any". */
+static struct stow_texts choices_if_given(struct stow_node node, const char *key)
+{
+    struct stow_texts names = stow_get_texts(node, key);
+    if (names.count == 0 && stow_has(node, key)) {
+        stow_node_expected(node, key, "at least one name; leave the key out to allow any");
+    }
+    return names;
+}
+
+static void read_filters(struct stow_node node, struct stow_filters *filters)
+{
+    static const char *const architectures[] = {"x86_64", "arm64", NULL};
+    stow_node_allow(node, (const char *[]){"families", "exclude_families", "architecture",
+                                           "volume_types", "allow", NULL});
+    filters->families = choices_if_given(node, "families");
+    filters->exclude_families = stow_get_texts(node, "exclude_families");
+    filters->volume_types = choices_if_given(node, "volume_types");
+    filters->allow = stow_get_texts(node, "allow");
+    if (stow_has(node, "architecture")) {
+        filters->architecture = architectures[stow_get_choice(node, "architecture", architectures)];
+    }
+}
+
+static void read_workloads(struct stow_node list, struct stow_spec *spec)
+{
+    size_t count = stow_node_count(list);
+    if (count > STOW_MOST_WORKLOADS) {
+        stow_node_fail(list, NULL, "has %zu entries; the limit is %d", count, STOW_MOST_WORKLOADS);
+        return;
+    }
+    spec->workloads = STOW_NEW(list.source->arena, struct stow_workload, count);
+    STOW_EACH (entry, list) {
+        struct stow_workload *workload = &spec->workloads[spec->workload_count];
+        stow_workload_read(entry, spec->path, spec->defaults, workload);
+        if (stow_find_workload(spec, workload->name)) {
+            stow_node_expected(entry, "name", "a name that no earlier workload has");
+        }
+        spec->workload_count++;
+    }
+}
+
+bool stow_spec_parse(struct stow_node root, const char *path, struct stow_spec *spec)
+{
+    struct stow_arena *arena = root.source->arena;
+    *spec = (struct stow_spec){.path = path, .root = root};
+    spec->defaults = stow_json_own(arena, cJSON_CreateArray());
+    if (!stow_document_check_version(root, "stowage_spec")) {
+        return false;
+    }
+    stow_node_allow(root,
+                    (const char *[]){"stowage_spec", "$schema", "description", "region",
+                                     "workloads", "caches", "filters", "overhead", "prices", NULL});
+    if (stow_has(root, "region")) {
+        spec->region = stow_lower_case(arena, stow_get_text(root, "region"));
+    }
+    read_filters(stow_get(root, "filters"), &spec->filters);
+    read_workloads(stow_get(root, "workloads"), spec);
+    read_overhead(spec);
+    if (spec->workload_count == 0 && stow_node_count(stow_get(root, "caches")) == 0) {
+        stow_node_expected(root, "workloads", "a list with at least one workload, or `caches`");
+    }
+    return stow_node_ok(root);
+}
+
+bool stow_spec_read(const char *path, struct stow_arena *arena, struct stow_spec *spec,
+                    struct stow_error *err)
+{
+    struct stow_node root;
+    return stow_document_read(path, arena, &root, err) && stow_spec_parse(root, path, spec);
+}
+
+const struct stow_workload *stow_find_workload(const struct stow_spec *spec, const char *name)
+{
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        if (stow_same(spec->workloads[i].name, name)) {
+            return &spec->workloads[i];
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,112 @@
+#include "workloads/workload.h"
+
+#include <math.h>
+
+#include "workloads/defaults.h"
+#include "workloads/profile_source.h"
+
+/* Mimir's authors found parts of 50 to 100 GiB fine enough. */
+static const double usual_unit_gib = 100;
+static const double fewest_units = 8;
+/* With several units to a full container, containers come in several sizes. */
+static const double least_units_at_top_rate = 4;
+
+struct reader {
+    struct stow_arena *arena;
+    cJSON *defaults;
+    struct stow_workload *workload;
+};
+
+static void record(const struct reader *reader, const char *key, const char *value, const char *why)
+{
+    const char *full_key = stow_format(reader->arena, "%s: %s", reader->workload->name, key);
+    stow_record_default(reader->defaults, full_key, value, why);
+}
+
+static void complete_pattern(const struct reader *reader)
+{
+    struct stow_pattern *pattern = &reader->workload->pattern;
+    const struct stow_pattern stated = *pattern;
+    stow_pattern_fill(pattern, &reader->workload->profile.pattern);
+    const char *why = "the profile's";
+    if (stated.size_count == 0 && pattern->size_count > 0) {
+        record(reader, "request_size",
+               stow_size_text(reader->arena, stow_mean_request_bytes(pattern)), why);
+    }
+    if (isnan(stated.read_share) && !isnan(pattern->read_share)) {
+        record(reader, "read_share", stow_number_text(reader->arena, pattern->read_share), why);
+    }
+    if (isnan(stated.zipf_exponent) && !isnan(pattern->zipf_exponent)) {
+        record(reader, "locality", stow_locality_text(reader->arena, pattern->zipf_exponent), why);
+    }
+}
+
+static int default_units(const struct reader *reader)
+{
+    const struct stow_workload *workload = reader->workload;
+    double units = round(workload->capacity_gib / usual_unit_gib);
+    const char *why = "parts of about 100 GiB";
+    if (units < fewest_units) {
+        units = fewest_units;
+        why = "enough parts to place well";
+    }
+    double top_rate = stow_top_rate(&workload->profile);
+    double for_rate =
+        top_rate > 0 ? ceil(workload->requests_per_s / top_rate * least_units_at_top_rate) : 0;
+    if (units < for_rate) {
+        units = for_rate;
+        why = "parts well below the profile's top rate";
+    }
+    if (units > STOW_MOST_UNITS) {
+        units = STOW_MOST_UNITS;
+        why = "the most that stowage takes";
+    }
+    record(reader, "units", stow_number_text(reader->arena, units), why);
+    return (int)units;
+}
+
+void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *defaults,
+                        struct stow_workload *workload)
+{
+    stow_node_allow(node, (const char *[]){"name", "capacity_gib", "requests_per_s",
+                                           STOW_PATTERN_KEYS, "profile", "units", NULL});
+    workload->name = stow_get_text(node, "name");
+    if (!workload->name[0]) {
+        stow_node_expected(node, "name", "a name that is not empty");
+    }
+    workload->capacity_gib = stow_get_number(node, "capacity_gib", STOW_ABOVE_ZERO);
+    workload->requests_per_s = stow_get_number(node, "requests_per_s", STOW_ZERO_OR_MORE);
+    workload->units = (int)stow_get_number_or(node, "units", STOW_WHOLE(1, STOW_MOST_UNITS), 0);
+    workload->pattern = stow_pattern_read(node);
+    if (!stow_node_ok(node) || !stow_profile_load(stow_get(node, "profile"), spec_path,
+                                                  &workload->pattern, &workload->profile)) {
+        return;
+    }
+    struct reader reader = {node.source->arena, defaults, workload};
+    if (!stow_has(node, "profile")) {
+        record(&reader, "profile", workload->profile.name, "a plain server on a raw disk");
+    }
+    complete_pattern(&reader);
+    if (workload->units == 0) {
+        workload->units = default_units(&reader);
+    }
+}
+
+bool stow_container_needs(const struct stow_workload *workload, const struct stow_variant *variant,
+                          int units, struct stow_needs *needs)
+{
+    double share = (double)units / workload->units;
+    if (!stow_predict(variant, workload->requests_per_s * share, &needs->point)) {
+        return false;
+    }
+    needs->data_gib = workload->capacity_gib * share;
+    needs->disk_gib = workload->profile.space_amplification * needs->data_gib;
+    double *amounts = needs->point.needs;
+    amounts[STOW_MEMORY_GIB] += variant->cache_ratio * needs->data_gib;
+    /* Every request crosses the network, though a benchmark on a local file sees none of it.
+     * fmax() passes over the NAN of an unknown request size. */
+    double payload_mbps =
+        needs->point.requests_per_s * stow_mean_request_bytes(&workload->pattern) * 8 / 1e6;
+    amounts[STOW_NETWORK_MBPS] = fmax(amounts[STOW_NETWORK_MBPS], payload_mbps);
+    return true;
+}

@@ -1,0 +1,35 @@
+/* workload.h: data to store and a rate to serve, cut into equal units. */
+#ifndef STOW_WORKLOADS_WORKLOAD_H
+#define STOW_WORKLOADS_WORKLOAD_H
+
+#include "workloads/profile.h"
+
+enum {
+    STOW_MOST_UNITS = 1000000
+};
+
+struct stow_workload {
+    const char *name;
+    double capacity_gib;
+    double requests_per_s;
+    int units;
+    struct stow_pattern pattern;
+    struct stow_profile profile;
+};
+
+/* What one container must be given. */
+struct stow_needs {
+    struct stow_point point; /* Its memory includes the cache. */
+    double data_gib;
+    double disk_gib;
+};
+
+/* Reads one entry of a spec's `workloads`, adding each default that it uses to `defaults`. */
+void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *defaults,
+                        struct stow_workload *workload);
+
+/* Returns false if the rate of that many units is above the variant's range. */
+bool stow_container_needs(const struct stow_workload *workload, const struct stow_variant *variant,
+                          int units, struct stow_needs *needs);
+
+#endif
