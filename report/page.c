@@ -1,0 +1,130 @@
+#include "report/page.h"
+
+#include <math.h>
+
+#include "base/units.h"
+
+static struct stow_block *add_block(struct stow_page *page, enum stow_block_kind kind)
+{
+    struct stow_block block = {.kind = kind, .is_detail = page->adding_detail};
+    STOW_PUSH(page->arena, &page->blocks, block);
+    return &page->blocks.items[page->blocks.count - 1];
+}
+
+void stow_page_heading(struct stow_page *page, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    add_block(page, STOW_HEADING)->text = stow_format_list(page->arena, format, values);
+    va_end(values);
+}
+
+void stow_page_paragraph(struct stow_page *page, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    add_block(page, STOW_PARAGRAPH)->text = stow_format_list(page->arena, format, values);
+    va_end(values);
+}
+
+void stow_page_fact(struct stow_page *page, const char *label, const char *value,
+                    const char *detail)
+{
+    struct stow_block *last =
+        page->blocks.count ? &page->blocks.items[page->blocks.count - 1] : NULL;
+    if (!last || last->kind != STOW_FACTS) {
+        last = add_block(page, STOW_FACTS);
+    }
+    struct stow_fact fact = {label, value, detail};
+    STOW_PUSH(page->arena, &last->facts, fact);
+}
+
+void stow_page_bullets(struct stow_page *page, struct stow_texts lines)
+{
+    if (lines.count > 0) {
+        add_block(page, STOW_BULLETS)->lines = lines;
+    }
+}
+
+void stow_page_warnings(struct stow_page *page, struct stow_texts lines)
+{
+    if (lines.count > 0) {
+        add_block(page, STOW_WARNINGS)->lines = lines;
+    }
+}
+
+struct stow_chart *stow_page_chart(struct stow_page *page, struct stow_chart settings)
+{
+    settings.arena = page->arena;
+    struct stow_chart *chart = stow_copy(page->arena, &settings, 1, sizeof settings);
+    add_block(page, STOW_CHART)->chart = chart;
+    return chart;
+}
+
+struct stow_table *stow_table_new(struct stow_arena *arena, const struct stow_column *columns)
+{
+    struct stow_table *table = STOW_NEW(arena, struct stow_table, 1);
+    table->arena = arena;
+    table->columns = columns;
+    while (columns[table->column_count].title) {
+        table->column_count++;
+    }
+    return table;
+}
+
+struct stow_table *stow_page_table(struct stow_page *page, const struct stow_column *columns)
+{
+    struct stow_table *table = stow_table_new(page->arena, columns);
+    add_block(page, STOW_TABLE)->table = table;
+    if (!page->csv) {
+        page->csv = table;
+    }
+    return table;
+}
+
+void stow_cell_text(struct stow_table *table, const char *text)
+{
+    struct stow_cell cell = {text ? text : "", NAN};
+    STOW_PUSH(table->arena, &table->cells, cell);
+}
+
+void stow_cell_figure(struct stow_table *table, double number, const char *text)
+{
+    struct stow_cell cell = {isnan(number) ? "-" : text, number};
+    STOW_PUSH(table->arena, &table->cells, cell);
+}
+
+void stow_cell_number(struct stow_table *table, double number)
+{
+    stow_cell_figure(table, number, stow_number_text(table->arena, number));
+}
+
+void stow_cell_usd(struct stow_table *table, double usd)
+{
+    stow_cell_figure(table, usd, stow_usd_text(table->arena, usd));
+}
+
+void stow_cell_price(struct stow_table *table, double usd)
+{
+    stow_cell_figure(table, usd, stow_price_text(table->arena, usd));
+}
+
+void stow_cell_size(struct stow_table *table, double bytes)
+{
+    stow_cell_figure(table, bytes, stow_size_text(table->arena, bytes));
+}
+
+void stow_cell_percent(struct stow_table *table, double share)
+{
+    stow_cell_figure(table, share, stow_percent_text(table->arena, share));
+}
+
+size_t stow_table_rows(const struct stow_table *table)
+{
+    return table->cells.count / table->column_count;
+}
+
+const struct stow_cell *stow_table_cell(const struct stow_table *table, size_t row, size_t column)
+{
+    return &table->cells.items[row * table->column_count + column];
+}

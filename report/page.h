@@ -1,0 +1,94 @@
+/* page.h: what a reader is shown, in no particular format.
+ *
+ * A view (report/views/) turns a document into a page, and a writer (report/writers/) turns a page
+ * into text. So a new command needs one view to get every format. Text on a page is plain: writers
+ * do all the escaping. */
+#ifndef STOW_REPORT_PAGE_H
+#define STOW_REPORT_PAGE_H
+
+#include "base/text.h"
+#include "report/chart.h"
+
+struct stow_column {
+    const char *title;
+    const char *key; /* Its name in CSV, which scripts rely on. NULL leaves it out of CSV. */
+    bool is_number;
+    bool is_csv_only;
+};
+
+struct stow_cell {
+    const char *text;
+    double number; /* What CSV gives in a column of numbers, unrounded; NAN for none. */
+};
+
+struct stow_table {
+    struct stow_arena *arena;
+    const struct stow_column *columns;
+    size_t column_count;
+    STOW_LIST(struct stow_cell) cells; /* Row by row. */
+    bool ends_in_total;                /* The last row sums the others, and CSV leaves it out. */
+};
+
+struct stow_fact {
+    const char *label;
+    const char *value;
+    const char *detail; /* May be NULL. */
+};
+
+enum stow_block_kind {
+    STOW_HEADING,
+    STOW_PARAGRAPH,
+    STOW_FACTS, /* The few figures that answer the question. */
+    STOW_BULLETS,
+    STOW_WARNINGS,
+    STOW_TABLE,
+    STOW_CHART, /* Shown only by formats that can draw. */
+};
+
+struct stow_block {
+    enum stow_block_kind kind;
+    const char *text;
+    struct stow_texts lines;
+    STOW_LIST(struct stow_fact) facts;
+    struct stow_table *table;
+    struct stow_chart *chart;
+    bool is_detail; /* Left out of the terminal's table, to keep that short. */
+};
+
+struct stow_page {
+    struct stow_arena *arena;
+    const char *title;
+    STOW_LIST(struct stow_block) blocks;
+    const struct stow_table *csv; /* The table that --format csv gives; by default the first. */
+    bool adding_detail;           /* While set, new blocks are details. */
+};
+
+void stow_page_heading(struct stow_page *page, const char *format, ...) STOW_PRINTF(2, 3);
+void stow_page_paragraph(struct stow_page *page, const char *format, ...) STOW_PRINTF(2, 3);
+/* Facts in a row join into one block. */
+void stow_page_fact(struct stow_page *page, const char *label, const char *value,
+                    const char *detail);
+/* An empty list adds nothing. Warnings bring their own heading. */
+void stow_page_bullets(struct stow_page *page, struct stow_texts lines);
+void stow_page_warnings(struct stow_page *page, struct stow_texts lines);
+/* Copies the chart's settings; add its series to the result. */
+struct stow_chart *stow_page_chart(struct stow_page *page, struct stow_chart settings);
+
+/* `columns` ends with a NULL title and must outlive the page. */
+struct stow_table *stow_page_table(struct stow_page *page, const struct stow_column *columns);
+/* A table that is not shown, for page->csv. */
+struct stow_table *stow_table_new(struct stow_arena *arena, const struct stow_column *columns);
+
+/* Cells are added in reading order. NULL is an empty cell, and NAN shows as "-". */
+void stow_cell_text(struct stow_table *table, const char *text);
+void stow_cell_figure(struct stow_table *table, double number, const char *text);
+void stow_cell_number(struct stow_table *table, double number);
+void stow_cell_usd(struct stow_table *table, double usd);
+void stow_cell_price(struct stow_table *table, double usd);
+void stow_cell_size(struct stow_table *table, double bytes);
+void stow_cell_percent(struct stow_table *table, double share);
+
+size_t stow_table_rows(const struct stow_table *table);
+const struct stow_cell *stow_table_cell(const struct stow_table *table, size_t row, size_t column);
+
+#endif

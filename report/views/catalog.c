@@ -1,0 +1,136 @@
+#include <math.h>
+
+#include "report/views/views.h"
+
+static double figure(struct stow_node node, const char *key)
+{
+    return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
+}
+
+static void view_volumes(struct stow_node volumes, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {
+        {.title = "Type"},
+        {.title = "Max GiB", .is_number = true},
+        {.title = "Max IOPS", .is_number = true},
+        {.title = "Max MiB/s", .is_number = true},
+        {.title = "GiB-month", .is_number = true},
+        {.title = "Disk-month", .is_number = true},
+        {.title = "IOPS-month", .is_number = true},
+        {.title = "MiB/s-month", .is_number = true},
+        {.title = "Million ops", .is_number = true},
+        {0},
+    };
+    stow_page_heading(page, "Volume types");
+    struct stow_table *table = stow_page_table(page, columns);
+    struct stow_texts notes = {0};
+    STOW_EACH (volume, volumes) {
+        const char *name = stow_get_text(volume, "name");
+        struct stow_node iops = stow_get(volume, "iops");
+        struct stow_node mibps = stow_get(volume, "mibps");
+        stow_cell_text(table, name);
+        stow_cell_number(table, figure(volume, "max_gib"));
+        stow_cell_number(table, figure(iops, "max"));
+        stow_cell_number(table, figure(mibps, "max"));
+        stow_cell_price(table, figure(volume, "usd_per_gib_month"));
+        stow_cell_price(table, figure(volume, "usd_per_disk_month"));
+        stow_cell_price(table, figure(stow_node_first(stow_get(iops, "tiers")), "usd_per_month"));
+        stow_cell_price(table, figure(stow_node_first(stow_get(mibps, "tiers")), "usd_per_month"));
+        stow_cell_price(table, figure(volume, "usd_per_million_ops"));
+        if (stow_has(volume, "unusable")) {
+            STOW_PUSH(page->arena, &notes,
+                      stow_format(page->arena, "Plans do not use %s: %s.", name,
+                                  stow_get_text(volume, "unusable")));
+        }
+        if (stow_has(volume, "price_note")) {
+            stow_texts_add_once(page->arena, &notes,
+                                stow_format(page->arena, "Some or all of these: %s.",
+                                            stow_get_text(volume, "price_note")));
+        }
+    }
+    stow_page_bullets(page, notes);
+}
+
+static const struct stow_column instance_columns[] = {
+    {.title = "Type", .key = "name"},
+    {.title = "Arch", .key = "arch"},
+    {.title = "vCPUs", .key = "vcpus", .is_number = true},
+    {.title = "Speed", .key = "cpu_speed", .is_number = true},
+    {.title = "GiB", .key = "memory_gib", .is_number = true},
+    {.title = "Mbit/s", .key = "network_mbps", .is_number = true},
+    {.title = "Vol. IOPS", .key = "attached_iops", .is_number = true},
+    {.title = "Vol. MiB/s", .key = "attached_mibps", .is_number = true},
+    {.title = "Volumes", .key = "max_volumes", .is_number = true, .is_csv_only = true},
+    {.title = "Local GiB", .key = "local_gib", .is_number = true},
+    {.title = "An hour", .key = "usd_per_hour", .is_number = true},
+    {.title = "1 year", .key = "usd_per_hour_1y", .is_number = true, .is_csv_only = true},
+    {.title = "3 years", .key = "usd_per_hour_3y", .is_number = true, .is_csv_only = true},
+    {.title = "Spot", .key = "usd_per_hour_spot", .is_number = true, .is_csv_only = true},
+    {.title = "Traits", .key = "traits"},
+    {0},
+};
+
+static void add_instance_cell(struct stow_node instance, const struct stow_column *column,
+                              struct stow_table *table)
+{
+    if (stow_same(column->key, "local_gib")) {
+        stow_cell_number(
+            table, stow_get_number_or(stow_get(instance, "local"), "gib", STOW_ZERO_OR_MORE, 0));
+    } else if (stow_starts_with(column->key, "usd_")) {
+        stow_cell_price(table, figure(instance, column->key));
+    } else if (column->is_number) {
+        stow_cell_number(table, figure(instance, column->key));
+    } else {
+        struct stow_texts texts = stow_get_texts(instance, column->key);
+        stow_cell_text(table, stow_join(table->arena, &texts, " "));
+    }
+}
+
+static void view_catalog(struct stow_node document, struct stow_page *page)
+{
+    page->title =
+        stow_format(page->arena, "Catalog for %s, as of %s", stow_get_text(document, "region"),
+                    stow_get_text_or(document, "as_of", "an unknown date"));
+    struct stow_node instances = stow_get_array(document, "instances");
+    stow_page_heading(
+        page, "%s (\"-\" is unknown)",
+        stow_count_text(page->arena, (double)stow_node_count(instances), "machine type"));
+    struct stow_table *table = stow_page_table(page, instance_columns);
+    STOW_EACH (instance, instances) {
+        for (const struct stow_column *column = instance_columns; column->title; column++) {
+            add_instance_cell(instance, column, table);
+        }
+    }
+    view_volumes(stow_get_array(document, "volumes"), page);
+    stow_page_warnings(page, stow_get_texts(document, "cautions"));
+    stow_page_heading(page, "Sources");
+    stow_page_bullets(
+        page, stow_get_texts(document, stow_has(document, "sources") ? "sources" : "source"));
+}
+
+static void view_catalog_list(struct stow_node document, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {
+        {.title = "Region", .key = "region"},
+        {.title = "Prices as of", .key = "as_of"},
+        {.title = "Machine types", .key = "machine_types", .is_number = true},
+        {.title = "Volume types", .key = "volume_types", .is_number = true},
+        {.title = "From", .key = "origin"},
+        {0},
+    };
+    page->title = "Catalogs";
+    struct stow_table *table = stow_page_table(page, columns);
+    STOW_EACH (entry, stow_get_array(document, "catalogs")) {
+        stow_cell_text(table, stow_get_text(entry, "region"));
+        stow_cell_text(table, stow_get_text_or(entry, "as_of", "unknown"));
+        stow_cell_number(table, figure(entry, "machine_types"));
+        stow_cell_number(table, figure(entry, "volume_types"));
+        stow_cell_text(table, stow_get_text(entry, "origin"));
+    }
+}
+
+const struct stow_view stow_catalog_views[] = {
+    {"catalog", view_catalog},
+    {"catalog-list", view_catalog_list},
+    {0},
+};
