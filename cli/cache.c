@@ -1,0 +1,3 @@
+#include "cli/command.h"
+
+const struct stow_command *const stow_cache_commands[] = {NULL};

@@ -1,0 +1,58 @@
+#include "cli/output.h"
+
+#include "base/file.h"
+#include "cli/console.h"
+#include "report/report.h"
+
+const struct stow_option stow_common_options[] = {
+    {"format", "NAME", "table (the default), json, csv, markdown or html", false},
+    {"out-file", "FILE", "write there, whole or not at all; its extension picks the format", false},
+    {"threads", "N", "threads to use (default: all); the answer is the same for any", false},
+    {"quiet", NULL, "no progress or notes on standard error", false},
+    {"help", NULL, "show this help", false},
+    {0},
+};
+
+static const struct stow_writer *chosen_writer(const struct stow_call *call)
+{
+    const char *path = stow_option_text(call, "out-file");
+    struct stow_texts names = {0};
+    size_t by_extension = 0;
+    for (size_t i = 0; stow_writers[i]; i++) {
+        STOW_PUSH(call->arena, &names, stow_writers[i]->name);
+        if (path &&
+            stow_ends_with(stow_lower_case(call->arena, path), stow_writers[i]->extension)) {
+            by_extension = i;
+        }
+    }
+    STOW_PUSH(call->arena, &names, NULL);
+    return stow_writers[stow_option_choice(call, "format", names.items, by_extension)];
+}
+
+bool stow_check_output(const struct stow_call *call)
+{
+    chosen_writer(call);
+    const char *path = stow_option_text(call, "out-file");
+    if (path && !path[0]) {
+        stow_option_expected(call, "out-file", "a path");
+    }
+    return stow_ok(call->err) && stow_check_writable(path, call->arena, call->err);
+}
+
+bool stow_emit_text(const struct stow_call *call, const struct stow_buffer *text)
+{
+    return stow_write_file(stow_option_text(call, "out-file"), text, call->err);
+}
+
+bool stow_emit_node(const struct stow_call *call, struct stow_node document)
+{
+    struct stow_report_style style = {.has_colour = !stow_option_given(call, "out-file") &&
+                                                    stow_wants_colour(stdout)};
+    struct stow_buffer text = stow_buffer_new(call->arena);
+    return stow_report(document, chosen_writer(call), &style, &text) && stow_emit_text(call, &text);
+}
+
+bool stow_emit(const struct stow_call *call, const cJSON *document)
+{
+    return stow_emit_node(call, stow_node_root("the answer", document, call->arena, call->err));
+}

@@ -1,0 +1,166 @@
+#include "cli/parse.h"
+
+#include <string.h>
+
+#include "base/suggest.h"
+
+struct commands {
+    STOW_LIST(const struct stow_command *) list;
+    struct stow_texts names;
+};
+
+static struct commands all_commands(struct stow_arena *arena)
+{
+    struct commands all = {0};
+    for (const struct stow_command_group *group = stow_command_groups; group->title; group++) {
+        for (size_t i = 0; group->commands[i]; i++) {
+            STOW_PUSH(arena, &all.list, group->commands[i]);
+            STOW_PUSH(arena, &all.names, group->commands[i]->name);
+        }
+    }
+    return all;
+}
+
+static const char *first_two(const struct stow_texts *words, struct stow_arena *arena)
+{
+    struct stow_texts two = {.items = words->items, .count = words->count < 2 ? words->count : 2};
+    return stow_join(arena, &two, " ");
+}
+
+const struct stow_command *stow_take_command(struct stow_texts *words, struct stow_arena *arena)
+{
+    struct commands all = all_commands(arena);
+    for (size_t i = 0; i < all.list.count && words->count > 0; i++) {
+        const char *name = all.list.items[i]->name;
+        size_t length = strchr(name, ' ') ? 2 : 1;
+        if (length <= words->count &&
+            stow_same(name, length == 2 ? first_two(words, arena) : words->items[0])) {
+            words->items += length;
+            words->count -= length;
+            return all.list.items[i];
+        }
+    }
+    return NULL;
+}
+
+static struct stow_texts family_members(const char *word, struct stow_arena *arena)
+{
+    struct commands all = all_commands(arena);
+    const char *prefix = stow_format(arena, "%s ", word);
+    struct stow_texts members = {0};
+    for (size_t i = 0; i < all.names.count; i++) {
+        if (stow_starts_with(all.names.items[i], prefix)) {
+            STOW_PUSH(arena, &members, all.names.items[i] + strlen(prefix));
+        }
+    }
+    return members;
+}
+
+bool stow_is_command_family(const char *word, struct stow_arena *arena)
+{
+    return family_members(word, arena).count > 0;
+}
+
+void stow_fail_unknown_command(const struct stow_texts *words, struct stow_arena *arena,
+                               struct stow_error *err)
+{
+    const char *word = words->items[0];
+    struct stow_texts members = family_members(word, arena);
+    if (members.count > 0 && words->count == 1) {
+        stow_error_set(err, STOW_EINPUT, "`%s` needs one of: %s", word,
+                       stow_join(arena, &members, ", "));
+    } else if (members.count > 0) {
+        stow_error_set(err, STOW_EINPUT, "`%s` is not a command; %s", first_two(words, arena),
+                       stow_suggest(arena, words->items[1], &members));
+    } else {
+        struct commands all = all_commands(arena);
+        struct stow_texts first_words = {0};
+        for (size_t i = 0; i < all.names.count; i++) {
+            const char *name = all.names.items[i];
+            stow_texts_add_once(arena, &first_words,
+                                stow_text_copy(arena, name, strcspn(name, " ")));
+        }
+        stow_error_set(err, STOW_EINPUT, "`%s` is not a command; %s", word,
+                       stow_suggest(arena, word, &first_words));
+    }
+}
+
+static const struct stow_option *find_option(const char *flag, const struct stow_call *call)
+{
+    struct stow_texts flags = {0};
+    for (size_t i = 0; i <= STOW_MOST_OPTION_GROUPS; i++) {
+        const struct stow_option *option =
+            i < STOW_MOST_OPTION_GROUPS ? call->command->options[i] : stow_common_options;
+        for (; option && option->name; option++) {
+            STOW_PUSH(call->arena, &flags, stow_format(call->arena, "--%s", option->name));
+            if (stow_same(flags.items[flags.count - 1], flag)) {
+                return option;
+            }
+        }
+    }
+    stow_error_set(call->err, STOW_EINPUT, "%s is not an option of `%s`; %s", flag,
+                   call->command->name, stow_suggest(call->arena, flag, &flags));
+    return NULL;
+}
+
+/* Takes the option at words[*at], and moves *at onto its value if that is the next word. */
+static bool take_option(const struct stow_texts *words, size_t *at, struct stow_call *call)
+{
+    const char *word = words->items[*at];
+    const char *equals = strchr(word, '=');
+    const char *flag = stow_text_copy(call->arena, word, strcspn(word, "="));
+    const struct stow_option *option = find_option(flag, call);
+    if (!option) {
+        return false;
+    }
+    if (!option->repeats && stow_option_given(call, option->name)) {
+        return stow_fail(call->err, STOW_EINPUT, "%s is given twice; keep one", flag);
+    }
+    if (equals && !option->value) {
+        return stow_fail(call->err, STOW_EINPUT, "%s takes no value", flag);
+    }
+    struct stow_given_option given = {option, equals ? equals + 1 : ""};
+    if (option->value && !equals) {
+        if (*at + 1 == words->count || stow_starts_with(words->items[*at + 1], "--")) {
+            return stow_fail(call->err, STOW_EINPUT, "%s needs a value: %s %s", flag, flag,
+                             option->value);
+        }
+        given.value = words->items[++*at];
+    }
+    STOW_PUSH(call->arena, &call->given, given);
+    return true;
+}
+
+static bool check_argument_count(const struct stow_call *call)
+{
+    const struct stow_command *command = call->command;
+    const char *arguments = command->arguments ? command->arguments : "";
+    struct stow_texts names = stow_split(call->arena, arguments, ' ');
+    size_t count = call->arguments.count;
+    if (count < names.count && names.items[count][0] != '[') {
+        return stow_fail(call->err, STOW_EINPUT, "%s is missing; usage: stowage %s %s [options]",
+                         names.items[count], command->name, arguments);
+    }
+    if (count > names.count && !strstr(arguments, "...")) {
+        return stow_fail(call->err, STOW_EINPUT,
+                         "\"%s\" is one argument too many; usage: stowage %s %s [options]",
+                         call->arguments.items[names.count], command->name, arguments);
+    }
+    return true;
+}
+
+bool stow_parse_call(const struct stow_texts *words, struct stow_call *call)
+{
+    bool options_ended = false;
+    for (size_t at = 0; at < words->count; at++) {
+        const char *word = words->items[at];
+        if (options_ended || word[0] != '-' || word[1] == '\0') {
+            STOW_PUSH(call->arena, &call->arguments, word);
+        } else if (stow_same(word, "--")) {
+            options_ended = true;
+        } else if (!take_option(words, &at, call)) {
+            return false;
+        }
+    }
+    return check_argument_count(call);
+}
