@@ -122,7 +122,7 @@ static void read_instance(struct stow_node node, const struct stow_local_addon *
     }
 }
 
-static void refuse_repeated_names(struct stow_node list)
+void stow_refuse_repeated_names(struct stow_node list)
 {
     struct stow_map seen = {.arena = list.source->arena};
     size_t count = 0;
@@ -161,7 +161,7 @@ static void read_products(struct stow_node root, struct stow_catalog *catalog)
     STOW_EACH (entry, volumes) {
         stow_read_volume_type(entry, &catalog->volumes[catalog->volume_count++]);
     }
-    refuse_repeated_names(volumes);
+    stow_refuse_repeated_names(volumes);
     read_boot_volumes(stow_get(root, "boot_volumes"), catalog);
     read_addon(stow_get(root, "local_addon"), &catalog->addon);
 
@@ -170,7 +170,7 @@ static void read_products(struct stow_node root, struct stow_catalog *catalog)
     STOW_EACH (entry, instances) {
         read_instance(entry, &catalog->addon, &catalog->instances[catalog->instance_count++]);
     }
-    refuse_repeated_names(instances);
+    stow_refuse_repeated_names(instances);
 }
 
 bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog)
@@ -179,15 +179,39 @@ bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog)
     if (!stow_document_check_version(root, "stowage_catalog")) {
         return false;
     }
-    stow_node_allow(root, (const char *[]){"stowage_catalog", "region", "as_of", "source",
-                                           "sources", "cautions", "boot_volumes", "local_addon",
-                                           "volumes", "instances", NULL});
+    stow_node_allow(root,
+                    (const char *[]){"stowage_catalog", "region", "as_of", "source", "sources",
+                                     "cautions", "boot_volumes", "local_addon", "volumes",
+                                     "instances", "object_storage", "transfer", "$schema", NULL});
     catalog->region = stow_lower_case(root.source->arena, stow_get_text(root, "region"));
     catalog->as_of = stow_get_text_or(root, "as_of", NULL);
     catalog->sources = stow_get_texts(root, stow_has(root, "sources") ? "sources" : "source");
     catalog->cautions = stow_get_texts(root, "cautions");
     read_products(root, catalog);
+    stow_read_storage(root, catalog->region, &catalog->storage);
+    stow_refuse_repeated_names(stow_get(root, "object_storage"));
+    stow_refuse_repeated_names(stow_get(root, "transfer"));
     return stow_node_ok(root);
+}
+
+bool stow_check_entry(struct stow_node entry, const char *section, const cJSON *catalog)
+{
+    const struct stow_source *source = entry.source;
+    struct stow_local_addon addon = {0};
+    if (stow_same(section, "instances")) {
+        struct stow_node root = stow_node_root(source->name, catalog, source->arena, source->err);
+        read_addon(stow_get(root, "local_addon"), &addon);
+        read_instance(entry, &addon, &(struct stow_instance){0});
+    } else if (stow_same(section, "local_addon")) {
+        read_addon(entry, &addon);
+    } else if (stow_same(section, "volumes")) {
+        stow_read_volume_type(entry, &(struct stow_volume_type){0});
+    } else if (stow_same(section, "object_storage")) {
+        stow_read_storage_class(entry, &(struct stow_storage_class){0});
+    } else {
+        stow_read_transfer(entry, &(struct stow_transfer){0});
+    }
+    return stow_node_ok(entry);
 }
 
 const struct stow_instance *stow_find_instance(const struct stow_catalog *catalog, const char *name)

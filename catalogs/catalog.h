@@ -1,9 +1,10 @@
-/* catalog.h: what one region sells and what it costs. docs/formats.md describes the file. */
+/* catalog.h: what one region sells and what it costs. docs/catalogs.md describes the file. */
 #ifndef STOW_CATALOGS_CATALOG_H
 #define STOW_CATALOGS_CATALOG_H
 
 #include "base/node.h"
 #include "catalogs/instance.h"
+#include "catalogs/storage.h"
 
 /* Local disks that are ordered with a machine and priced apart from it. */
 struct stow_local_addon {
@@ -33,9 +34,14 @@ struct stow_catalog {
     struct stow_boot_volume *boot_volumes; /* A machine takes the first that attaches. */
     size_t boot_volume_count;
     struct stow_local_addon addon;
+    struct stow_storage storage;
 };
 
 bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog);
+
+/* Checks one entry of the catalog's `section` ("volumes") as stow_catalog_parse() would. */
+bool stow_check_entry(struct stow_node entry, const char *section, const cJSON *catalog);
+void stow_refuse_repeated_names(struct stow_node list);
 
 /* NULL if there is none of that name. */
 const struct stow_instance *stow_find_instance(const struct stow_catalog *catalog,

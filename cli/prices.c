@@ -1,46 +1,201 @@
 #include "cli/prices.h"
 
-#include <strings.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "base/document.h"
+#include "base/suggest.h"
 #include "catalogs/builtin.h"
+#include "catalogs/entries.h"
+#include "catalogs/store.h"
+#include "cli/catalog_own.h"
+
+enum {
+    DAYS_UNTIL_OLD = 90
+};
 
 const struct stow_option stow_price_options[] = {
     {"catalog", "FILE", "use this catalog instead of the region's", false},
+    {"discount", "[SCOPE=]PERCENT", "off list prices: 10, aws=12 or aws:transfer=40", true},
+    {"overlay", "FILE", "your own prices and machine types, laid over the catalog", true},
     {0},
 };
 
-static bool load_file(const struct stow_call *call, const char *path, const char *region,
-                      struct stow_catalog *catalog)
+static bool load_file(const struct stow_call *call, const char *path, struct stow_catalog *catalog)
 {
     struct stow_node root;
-    if (!stow_document_read(path, call->arena, &root, call->err) ||
-        !stow_catalog_parse(root, catalog)) {
+    return stow_document_read(path, call->arena, &root, call->err) &&
+           stow_catalog_parse(root, catalog);
+}
+
+static bool parse_tree(const struct stow_call *call, const char *origin, const cJSON *document,
+                       struct stow_catalog *catalog)
+{
+    return stow_catalog_parse(stow_node_root(origin, document, call->arena, call->err), catalog);
+}
+
+/* A catalog that someone wrote for machines alone still needs a price for crossing zones. */
+static bool complete_storage(const struct stow_call *call, struct stow_catalog *catalog)
+{
+    if (catalog->storage.class_count > 0 && catalog->storage.transfer_count > 0) {
+        return true;
+    }
+    cJSON *document = stow_json_own(call->arena, cJSON_Duplicate(catalog->document, true));
+    stow_add_builtin_storage(catalog->region, call->arena, document);
+    return parse_tree(call, catalog->origin, document, catalog);
+}
+
+static bool load_stored(const struct stow_call *call, const char *path, const char *region,
+                        struct stow_catalog *catalog)
+{
+    if (!load_file(call, path, catalog)) {
+        stow_error_prefix(call->err,
+                          "the downloaded catalog is damaged; delete it or run `stowage catalog "
+                          "update %s`",
+                          region);
         return false;
     }
-    if (region && strcasecmp(region, catalog->region) != 0) {
-        stow_note(call->observer, "warning: %s holds prices for %s, not %s", catalog->origin,
-                  catalog->region, region);
-    }
+    stow_note(call->observer, "using the prices of %s downloaded to %s",
+              catalog->as_of ? catalog->as_of : "an unknown date", path);
+    catalog->origin = "downloaded";
     return true;
+}
+
+static bool refuse_region(const struct stow_call *call, const char *region)
+{
+    struct stow_texts regions = stow_builtin_storage_regions(call->arena);
+    const char *remedy = "";
+    if (stow_is_region_name(region)) {
+        remedy =
+            stow_format(call->arena, " (if it is new, run `stowage catalog update %s`)", region);
+    }
+    return stow_fail(call->err, STOW_EINPUT, "region \"%s\" is not known%s; %s", region, remedy,
+                     stow_suggest(call->arena, region, &regions));
+}
+
+static bool load_by_name(const struct stow_call *call, const char *region,
+                         struct stow_catalog *catalog)
+{
+    const char *path = stow_store_path(call->arena, region);
+    if (path && access(path, F_OK) == 0) {
+        return load_stored(call, path, region, catalog);
+    }
+    const cJSON *document = stow_builtin_document(region, call->arena);
+    return document ? parse_tree(call, STOW_BUILT_IN, document, catalog)
+                    : refuse_region(call, region);
+}
+
+/* A date that gives only its month or year is taken at its end. Negative if it is no date. */
+static double age_in_days(const char *as_of)
+{
+    struct tm date = {.tm_mon = 11};
+    const char *const formats[] = {"%Y-%m-%d", "%Y-%m", "%Y"};
+    for (size_t i = 0; as_of && i < STOW_COUNT(formats); i++) {
+        if (strptime(as_of, formats[i], &date)) {
+            /* Day 0 of the next month is the last of this one. */
+            date.tm_mon += date.tm_mday == 0;
+            return (double)((time(NULL) - timegm(&date)) / (time_t)STOW_SECONDS_PER_DAY);
+        }
+    }
+    return -1;
+}
+
+static void warn_if_old(const struct stow_call *call, const struct stow_catalog *catalog)
+{
+    if (age_in_days(catalog->as_of) > DAYS_UNTIL_OLD) {
+        stow_note(
+            call->observer,
+            "warning: the prices for %s date from %s, more than %d days ago; `stowage catalog "
+            "update %s` fetches today's",
+            catalog->region, catalog->as_of, DAYS_UNTIL_OLD, catalog->region);
+    }
+}
+
+static bool load_for_cluster(const struct stow_call *call, const char *region,
+                             const struct stow_spec *spec, struct stow_catalog *catalog)
+{
+    const char *path = stow_option_text(call, "catalog");
+    if (path) {
+        bool loaded = load_file(call, path, catalog);
+        if (loaded && region && !stow_same(region, catalog->region)) {
+            stow_note(call->observer, "warning: %s holds prices for %s, not %s", catalog->origin,
+                      catalog->region, region);
+        }
+        return loaded;
+    }
+    struct stow_texts built_in = stow_builtin_regions(call->arena);
+    const char *choices = stow_join(call->arena, &built_in, ", ");
+    if (!region) {
+        stow_node_fail(spec->root, "region", "is missing; expected one of %s, or --catalog FILE",
+                       choices);
+        return false;
+    }
+    if (load_by_name(call, region, catalog) && catalog->instance_count == 0) {
+        stow_error_set(call->err, STOW_EINPUT,
+                       "region \"%s\" has no machine prices yet; run `stowage catalog update %s`, "
+                       "pass --catalog FILE, or use one of %s",
+                       region, region, choices);
+    }
+    if (!stow_ok(call->err) && spec) {
+        stow_error_prefix(call->err, "%s", spec->root.source->name);
+    }
+    return stow_ok(call->err);
 }
 
 bool stow_load_catalog(const struct stow_call *call, const char *region,
                        const struct stow_spec *spec, struct stow_catalog *catalog)
 {
-    const char *path = stow_option_text(call, "catalog");
-    if (path) {
-        return load_file(call, path, region, catalog);
-    }
-    if (!region) {
-        struct stow_texts regions = stow_builtin_regions(call->arena);
-        stow_node_fail(spec->root, "region", "is missing; expected one of %s, or --catalog FILE",
-                       stow_join(call->arena, &regions, ", "));
+    region = region ? stow_lower_case(call->arena, region) : NULL;
+    if (!load_for_cluster(call, region, spec, catalog) || !complete_storage(call, catalog) ||
+        !stow_apply_own_prices(call, spec, true, catalog)) {
         return false;
     }
-    bool loaded = stow_builtin_catalog(region, call->arena, catalog, call->err);
-    if (!loaded && spec) {
-        stow_error_prefix(call->err, "%s", spec->root.source->name);
+    warn_if_old(call, catalog);
+    return true;
+}
+
+bool stow_load_region(const struct stow_call *call, const char *region,
+                      const struct stow_spec *spec, struct stow_catalog *catalog)
+{
+    region = stow_lower_case(call->arena, region);
+    const char *path = stow_option_text(call, "catalog");
+    if (path && !load_file(call, path, catalog)) {
+        return false;
     }
-    return loaded;
+    bool is_loaded = path && stow_same(region, catalog->region);
+    return (is_loaded || load_by_name(call, region, catalog)) && complete_storage(call, catalog) &&
+           stow_apply_own_prices(call, spec, false, catalog);
+}
+
+bool stow_load_storage(const struct stow_call *call, const char *region,
+                       const struct stow_spec *spec, struct stow_storage *storage)
+{
+    struct stow_catalog catalog;
+    if (!stow_load_region(call, region, spec, &catalog)) {
+        return false;
+    }
+    *storage = catalog.storage;
+    return storage->class_count > 0 ||
+           stow_fail(call->err, STOW_EINPUT,
+                     "no object storage price is known for %s; give one with --overlay FILE",
+                     region);
+}
+
+bool stow_load_link(const struct stow_call *call, const char *from, const char *to,
+                    const struct stow_spec *spec, struct stow_transfer *link)
+{
+    struct stow_catalog catalog;
+    if (!stow_load_region(call, from, spec, &catalog)) {
+        return false;
+    }
+    const struct stow_transfer *found =
+        stow_find_transfer(&catalog.storage, stow_lower_case(call->arena, to));
+    if (!found) {
+        return stow_fail(call->err, STOW_EINPUT,
+                         "no transfer price is known from %s to %s; give one with --overlay FILE",
+                         from, to);
+    }
+    *link = *found;
+    return true;
 }

@@ -1,4 +1,9 @@
-/* prices.h: which catalog a command works from. */
+/* prices.h: which prices a command works from.
+ *
+ * A region's catalog is the file of --catalog, or else the one that `catalog update` stored, or
+ * else the built-in one. The user's discounts and overlays, from the flags and from the spec's
+ * `prices`, are then applied, and show in each price_note. `spec` is NULL for a command that has
+ * none. Each call parses the catalog anew, so keep what it gives. */
 #ifndef STOW_CLI_PRICES_H
 #define STOW_CLI_PRICES_H
 
@@ -8,9 +13,23 @@
 
 extern const struct stow_option stow_price_options[];
 
-/* The catalog of --catalog, or else the region's. `region` may be NULL only with --catalog.
- * `spec` is NULL for a command that has none. */
+/* A catalog to plan a cluster from: it fails without machines, and warns of old prices. The file of
+ * --catalog is used whatever its region, and only with it may `region` be NULL. */
 bool stow_load_catalog(const struct stow_call *call, const char *region,
                        const struct stow_spec *spec, struct stow_catalog *catalog);
+
+/* All that is known of a region, which may be storage and transfer alone (catalog->storage). The
+ * file of --catalog counts only if it is that region's. An unknown region is bad input. */
+bool stow_load_region(const struct stow_call *call, const char *region,
+                      const struct stow_spec *spec, struct stow_catalog *catalog);
+
+/* The same region's storage classes, of which there is at least one, and its routes. */
+bool stow_load_storage(const struct stow_call *call, const char *region,
+                       const struct stow_spec *spec, struct stow_storage *storage);
+
+/* The price of sending from a region to another, or to STOW_INTERNET, STOW_CROSS_ZONE or STOW_NAT.
+ * With the storage at hand, stow_find_transfer() gives the same. */
+bool stow_load_link(const struct stow_call *call, const char *from, const char *to,
+                    const struct stow_spec *spec, struct stow_transfer *link);
 
 #endif

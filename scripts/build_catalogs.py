@@ -12,6 +12,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 import catalog_rules as rules
+import storage_facts
 from catalog_rules import Record
 
 Row = dict[str, str]
@@ -153,23 +154,27 @@ def make_catalog(provider: str, facts: Path) -> Record:
     return catalog
 
 
-def record_a_line(document: Record) -> str:
+def record_a_line(value: object) -> str:
     """JSON in which a changed price is a changed line."""
-    members = []
-    for key, value in document.items():
-        text = json.dumps(value)
-        if isinstance(value, list):
-            records = (json.dumps(item, separators=(",", ":")) for item in value)
-            text = "[\n" + ",\n".join(records) + "\n]"
-        members.append(f'"{key}": {text}')
-    return "{\n" + ",\n".join(members) + "\n}\n"
+    if isinstance(value, list):
+        records = (json.dumps(item, separators=(",", ":")) for item in value)
+        return "[\n" + ",\n".join(records) + "\n]"
+    if isinstance(value, dict):
+        members = (f'"{key}": {record_a_line(member)}' for key, member in value.items())
+        return "{\n" + ",\n".join(members) + "\n}"
+    return json.dumps(value)
 
 
 def main(facts: Path, out: Path) -> None:
+    documents = {"latency": storage_facts.make_latencies(read_rows(facts / "latency.csv"))}
     for provider in rules.HEADERS:
         catalog = make_catalog(provider, facts)
-        name = f"region.{catalog['region'].replace(':', '.')}.json"
-        (out / name).write_text(record_a_line(catalog), encoding="utf-8")
+        documents[f"region.{catalog['region'].replace(':', '.')}"] = catalog
+    tables = read_rows(facts / "object-storage.csv"), read_rows(facts / "transfer.csv")
+    for provider in storage_facts.SOURCES:
+        documents[f"storage.{provider}"] = storage_facts.make_storage(provider, *tables)
+    for name, document in documents.items():
+        (out / f"{name}.json").write_text(record_a_line(document) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

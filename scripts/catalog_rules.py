@@ -1,4 +1,4 @@
-"""The providers' rules that do not fit in a row of the fact tables. docs/catalogs.md has sources."""
+"""The providers' rules that do not fit in a row of the fact tables. See docs/catalogs.md."""
 
 from typing import Any
 

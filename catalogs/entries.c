@@ -1,0 +1,93 @@
+#include "catalogs/entries.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const stow_providers[] = {"aws", "gcp", "azure", "r2", NULL};
+const char *const stow_service_names[] = {"machines", "volumes", "object-storage", "transfer",
+                                          NULL};
+
+const struct stow_section stow_sections[] = {
+    {"instances", "machine type", STOW_MACHINES, false},
+    {"local_addon", "local disk", STOW_MACHINES, true},
+    {"volumes", "volume type", STOW_VOLUMES, false},
+    {"object_storage", "storage class", STOW_OBJECT_STORAGE, false},
+    {"transfer", "route", STOW_TRANSFER, false},
+    {0},
+};
+
+cJSON *stow_first_child(const cJSON *parent)
+{
+    return parent ? parent->child : NULL;
+}
+
+cJSON *stow_member(const cJSON *object, const char *key)
+{
+    cJSON *value = cJSON_IsObject(object) ? cJSON_GetObjectItemCaseSensitive(object, key) : NULL;
+    return cJSON_IsNull(value) ? NULL : value;
+}
+
+const char *stow_member_text(const cJSON *object, const char *key)
+{
+    return cJSON_GetStringValue(stow_member(object, key));
+}
+
+double stow_member_number(const cJSON *object, const char *key)
+{
+    return cJSON_GetNumberValue(stow_member(object, key));
+}
+
+cJSON *stow_first_entry(const cJSON *catalog, const struct stow_section *section)
+{
+    cJSON *value = stow_member(catalog, section->key);
+    return section->is_single ? value : stow_first_child(value);
+}
+
+cJSON *stow_next_entry(const struct stow_section *section, const cJSON *entry)
+{
+    return section->is_single ? NULL : entry->next;
+}
+
+cJSON *stow_named(const cJSON *list, const char *name)
+{
+    STOW_EACH_CHILD (entry, list) {
+        if (stow_same(stow_member_text(entry, "name"), name)) {
+            return entry;
+        }
+    }
+    return NULL;
+}
+
+cJSON *stow_find_entry(const cJSON *catalog, const struct stow_section *section, const char *name)
+{
+    cJSON *value = stow_member(catalog, section->key);
+    if (section->is_single) {
+        return stow_same(stow_member_text(value, "name"), name) ? value : NULL;
+    }
+    return stow_named(value, name);
+}
+
+bool stow_is_price(const cJSON *value)
+{
+    return cJSON_IsNumber(value) && value->string && strstr(value->string, "usd");
+}
+
+void stow_mark_price(struct stow_arena *arena, cJSON *entry, const char *note)
+{
+    const char *earlier = stow_member_text(entry, "price_note");
+    stow_put_text(entry, "price_note",
+                  earlier ? stow_format(arena, "%s; %s", earlier, note) : note);
+}
+
+double stow_tidy_price(double usd)
+{
+    char digits[32];
+    snprintf(digits, sizeof digits, "%.12g", usd);
+    return strtod(digits, NULL);
+}
+
+const char *stow_provider_of(struct stow_arena *arena, const char *region)
+{
+    return stow_text_copy(arena, region, strcspn(region, ":"));
+}

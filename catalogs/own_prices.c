@@ -1,0 +1,203 @@
+#include "catalogs/own_prices.h"
+
+#include <string.h>
+
+#include "base/document.h"
+#include "base/suggest.h"
+
+static double percent_for(const struct stow_discount *discounts, size_t count, const char *provider,
+                          const char *service)
+{
+    double percent = 0;
+    int best_rank = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct stow_discount *discount = &discounts[i];
+        bool applies = (!discount->provider || stow_same(discount->provider, provider)) &&
+                       (!discount->service || stow_same(discount->service, service));
+        int rank = (discount->service ? 2 : 0) + (discount->provider ? 1 : 0);
+        if (applies && rank >= best_rank) {
+            best_rank = rank;
+            percent = discount->percent;
+        }
+    }
+    return percent;
+}
+
+static void scale_prices(cJSON *tree, double factor)
+{
+    STOW_EACH_CHILD (value, tree) {
+        if (stow_is_price(value)) {
+            cJSON_SetNumberHelper(value, stow_tidy_price(value->valuedouble * factor));
+        }
+        scale_prices(value, factor);
+    }
+}
+
+void stow_apply_discounts(const struct stow_discount *discounts, size_t count,
+                          struct stow_arena *arena, cJSON *catalog)
+{
+    const char *region = stow_lower_case(arena, stow_member_text(catalog, "region"));
+    const char *provider = stow_provider_of(arena, region);
+    for (const struct stow_section *section = stow_sections; section->key; section++) {
+        double percent =
+            percent_for(discounts, count, provider, stow_service_names[section->service]);
+        const char *note = stow_format(arena, "%g%% discount", percent);
+        for (cJSON *entry = stow_first_entry(catalog, section); entry && percent > 0;
+             entry = stow_next_entry(section, entry)) {
+            scale_prices(entry, 1 - percent / 100);
+            stow_mark_price(arena, entry, note);
+        }
+    }
+}
+
+const char *stow_overlay_region(struct stow_node overlay)
+{
+    if (!stow_document_check_version(overlay, "stowage_overlay")) {
+        return "";
+    }
+    stow_node_allow(overlay, (const char *[]){"stowage_overlay", "$schema", "description", "region",
+                                              "instances", "local_addon", "volumes",
+                                              "object_storage", "transfer", NULL});
+    return stow_lower_case(overlay.source->arena, stow_get_text(overlay, "region"));
+}
+
+static size_t count_prices(const cJSON *tree)
+{
+    size_t count = stow_is_price(tree);
+    STOW_EACH_CHILD (value, tree) {
+        count += count_prices(value);
+    }
+    return count;
+}
+
+/* As in a JSON merge patch: objects merge, null removes, and anything else replaces. */
+static void merge(const cJSON *patch, cJSON *target)
+{
+    STOW_EACH_CHILD (value, patch) {
+        cJSON *old = stow_member(target, value->string);
+        if (cJSON_IsNull(value)) {
+            cJSON_DeleteItemFromObjectCaseSensitive(target, value->string);
+        } else if (cJSON_IsObject(value) && cJSON_IsObject(old)) {
+            merge(value, old);
+        } else {
+            stow_put_copy(target, value->string, value);
+        }
+    }
+}
+
+/* A flat price and tiers are two forms of one thing, so either replaces the other. */
+static void drop_other_form(const cJSON *patch, const struct stow_section *section, cJSON *entry)
+{
+    const char *flat = section->service == STOW_TRANSFER ? "usd_per_gib" : "usd_per_gib_month";
+    if (stow_member(patch, "tiers") || stow_member(patch, flat)) {
+        cJSON_DeleteItemFromObjectCaseSensitive(entry, "tiers");
+        cJSON_DeleteItemFromObjectCaseSensitive(entry, flat);
+    }
+}
+
+static void mark_change(const cJSON *patch, const char *name, struct stow_arena *arena,
+                        cJSON *entry)
+{
+    if (count_prices(patch) >= count_prices(entry) && !stow_member(patch, "price_note")) {
+        cJSON_DeleteItemFromObjectCaseSensitive(entry, "price_note");
+        cJSON_DeleteItemFromObjectCaseSensitive(entry, "as_of");
+        stow_put_text(entry, "price_note", stow_format(arena, "price from %s", name));
+        return;
+    }
+    struct stow_texts keys = {0};
+    STOW_EACH_CHILD (value, patch) {
+        if (!stow_same(value->string, "name") && !stow_same(value->string, "price_note")) {
+            STOW_PUSH(arena, &keys, value->string);
+        }
+    }
+    const char *earlier = stow_member_text(entry, "price_note");
+    const char *note = stow_format(arena, "%s from %s", stow_join(arena, &keys, ", "), name);
+    const char *joint = stow_member(patch, "price_note") ? "; " : "; otherwise ";
+    if (keys.count > 0) {
+        stow_put_text(entry, "price_note",
+                      earlier ? stow_format(arena, "%s%s%s", note, joint, earlier) : note);
+    }
+}
+
+static const char *suggest_entry(const cJSON *catalog, const struct stow_section *section,
+                                 const char *name, struct stow_arena *arena)
+{
+    struct stow_texts names = {0};
+    for (const cJSON *entry = stow_first_entry(catalog, section); entry;
+         entry = stow_next_entry(section, entry)) {
+        STOW_PUSH(arena, &names, stow_member_text(entry, "name"));
+    }
+    return stow_suggest(arena, name, &names);
+}
+
+/* A price alone under a name that is not there is far likelier a slip than a new product. */
+static bool describes_product(const cJSON *patch, const struct stow_section *section)
+{
+    if (stow_same(section->key, "instances")) {
+        return stow_member(patch, "vcpus") && stow_member(patch, "memory_gib");
+    }
+    return section->service != STOW_VOLUMES || stow_member(patch, "iops");
+}
+
+static cJSON *new_entry(struct stow_node patch, const struct stow_section *section, cJSON *catalog)
+{
+    struct stow_arena *arena = patch.source->arena;
+    const char *name = stow_get_text(patch, "name");
+    const char *like = stow_get_text_or(patch, "like", NULL);
+    const cJSON *model = like ? stow_find_entry(catalog, section, like) : NULL;
+    if (like && !model) {
+        stow_node_fail(patch, "like", "is \"%s\"; %s", like,
+                       suggest_entry(catalog, section, like, arena));
+    } else if (!like && !describes_product(patch.json, section)) {
+        stow_node_fail(
+            patch, "name",
+            "is \"%s\", which the catalog lacks (a new %s needs its shape, or \"like\"); %s", name,
+            section->noun, suggest_entry(catalog, section, name, arena));
+    }
+    cJSON *parent = catalog;
+    if (!section->is_single) {
+        parent = stow_member(catalog, section->key);
+        parent = parent ? parent : stow_put_array(catalog, section->key);
+    }
+    const char *key = section->is_single ? section->key : NULL;
+    return model ? stow_put_copy(parent, key, model) : stow_put_object(parent, key);
+}
+
+static void apply_entry(struct stow_node patch, const struct stow_section *section,
+                        const char *overlay_name, cJSON *catalog)
+{
+    struct stow_arena *arena = patch.source->arena;
+    const char *name = stow_get_text(patch, "name");
+    cJSON *entry = stow_find_entry(catalog, section, name);
+    if (entry && stow_has(patch, "like")) {
+        stow_node_fail(patch, "like", "is for new entries, and the catalog already has %s", name);
+    }
+    entry = entry ? entry : new_entry(patch, section, catalog);
+    if (!stow_node_ok(patch)) {
+        return;
+    }
+    drop_other_form(patch.json, section, entry);
+    merge(patch.json, entry);
+    cJSON_DeleteItemFromObjectCaseSensitive(entry, "like");
+    const char *source = stow_format(arena, "%s: %s %s", patch.source->name, section->noun, name);
+    if (stow_check_entry(stow_node_root(source, entry, arena, patch.source->err), section->key,
+                         catalog)) {
+        mark_change(patch.json, overlay_name, arena, entry);
+    }
+}
+
+bool stow_apply_overlay(struct stow_node overlay, const char *name, cJSON *catalog)
+{
+    for (const struct stow_section *section = stow_sections; section->key; section++) {
+        struct stow_node part = stow_get(overlay, section->key);
+        if (section->is_single && part.json) {
+            apply_entry(part, section, name, catalog);
+        } else {
+            STOW_EACH (patch, part) {
+                apply_entry(patch, section, name, catalog);
+            }
+            stow_refuse_repeated_names(part);
+        }
+    }
+    return stow_node_ok(overlay);
+}
