@@ -35,6 +35,7 @@ struct stow_chart_point {
 struct stow_series {
     const char *name;
     STOW_LIST(struct stow_chart_point) points;
+    size_t colour; /* By default its place in the chart. */
 };
 
 struct stow_chart {
@@ -44,10 +45,13 @@ struct stow_chart {
     struct stow_axis y;
     STOW_LIST(struct stow_series) series;
     struct stow_arena *arena;
+    bool is_gauge; /* Bars are shares of a limit, drawn on a track that ends at 100%. */
 };
 
 /* Starts a series; the points that follow go into it. */
 void stow_chart_series(struct stow_chart *chart, const char *name);
+/* Lets the last series keep one colour across charts: give it the same number in each. */
+void stow_chart_colour(struct stow_chart *chart, size_t colour);
 void stow_chart_point(struct stow_chart *chart, struct stow_chart_point point);
 
 #endif

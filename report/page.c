@@ -6,7 +6,9 @@
 
 static struct stow_block *add_block(struct stow_page *page, enum stow_block_kind kind)
 {
-    struct stow_block block = {.kind = kind, .is_detail = page->adding_detail};
+    struct stow_block block = {.kind = kind,
+                               .is_detail = page->adding_detail,
+                               .is_for_charts = page->adding_for_charts || kind == STOW_CHART};
     STOW_PUSH(page->arena, &page->blocks, block);
     return &page->blocks.items[page->blocks.count - 1];
 }

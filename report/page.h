@@ -52,7 +52,8 @@ struct stow_block {
     STOW_LIST(struct stow_fact) facts;
     struct stow_table *table;
     struct stow_chart *chart;
-    bool is_detail; /* Left out of the terminal's table, to keep that short. */
+    bool is_detail;     /* Left out of the terminal's table, to keep that short. */
+    bool is_for_charts; /* A chart, or words about one: left out by formats that cannot draw. */
 };
 
 struct stow_page {
@@ -61,6 +62,7 @@ struct stow_page {
     STOW_LIST(struct stow_block) blocks;
     const struct stow_table *csv; /* The table that --format csv gives; by default the first. */
     bool adding_detail;           /* While set, new blocks are details. */
+    bool adding_for_charts;       /* While set, new blocks are shown only where charts are. */
 };
 
 void stow_page_heading(struct stow_page *page, const char *format, ...) STOW_PRINTF(2, 3);

@@ -1,6 +1,8 @@
 #include "report/views/costs.h"
 
-#include <math.h>
+#include "report/saved.h"
+#include "report/tally.h"
+#include "report/wording.h"
 
 static const struct stow_column item_columns[] = {
     {.title = "Part", .key = "part", .is_csv_only = true},
@@ -15,19 +17,17 @@ static const struct stow_column item_columns[] = {
     {0},
 };
 
-static double add_item_row(struct stow_node item, struct stow_table *table)
+static void add_item_row(const struct stow_saved_item *item, struct stow_table *table)
 {
-    double usd_per_month = stow_get_number(item, "usd_per_month", STOW_ANY_NUMBER);
-    stow_cell_text(table, stow_get_text(item, "part"));
-    stow_cell_text(table, stow_get_text(item, "what"));
-    stow_cell_text(table, stow_get_text_or(item, "region", NULL));
-    stow_cell_text(table, stow_get_text_or(item, "product", NULL));
-    stow_cell_number(table, stow_get_number(item, "quantity", STOW_ANY_NUMBER));
-    stow_cell_text(table, stow_get_text(item, "unit"));
-    stow_cell_price(table, stow_get_number(item, "unit_usd", STOW_ANY_NUMBER));
-    stow_cell_usd(table, usd_per_month);
-    stow_cell_text(table, stow_get_text_or(item, "price_note", NULL));
-    return usd_per_month;
+    stow_cell_text(table, item->part);
+    stow_cell_text(table, item->what);
+    stow_cell_text(table, item->region);
+    stow_cell_text(table, item->product);
+    stow_cell_number(table, item->quantity);
+    stow_cell_text(table, item->unit);
+    stow_cell_price(table, item->unit_usd);
+    stow_cell_usd(table, item->usd_per_month);
+    stow_cell_text(table, item->price_note);
 }
 
 static void add_total_row(double usd_per_month, struct stow_table *table)
@@ -47,23 +47,39 @@ void stow_view_line_items(struct stow_node document, struct stow_page *page)
     stow_page_heading(page, "Monthly cost");
     struct stow_table *table = stow_page_table(page, item_columns);
     page->csv = table;
-    double sum = 0;
-    STOW_EACH (item, stow_get_array(document, "line_items")) {
-        sum += add_item_row(item, table);
+    struct stow_saved_costs costs = stow_saved_costs(document);
+    for (size_t i = 0; i < costs.items.count; i++) {
+        add_item_row(&costs.items.items[i], table);
     }
-    double total = stow_get_number(document, "usd_per_month", STOW_ANY_NUMBER);
-    if (fabs(total - sum) > 1e-6 * fmax(1, fabs(sum))) {
-        stow_node_fail(document, "usd_per_month", "is %.2f, but the line items add up to %.2f",
-                       total, sum);
+    add_total_row(costs.usd_per_month, table);
+}
+
+void stow_view_cost_chart(struct stow_node document, struct stow_page *page)
+{
+    struct stow_saved_costs costs = stow_saved_costs(document);
+    struct stow_tally parts = {.arena = page->arena};
+    for (size_t i = 0; i < costs.items.count; i++) {
+        stow_tally_add(&parts, costs.items.items[i].part, costs.items.items[i].usd_per_month);
     }
-    add_total_row(total, table);
+    struct stow_chart *chart =
+        stow_page_chart(page, (struct stow_chart){.kind = STOW_BARS,
+                                                  .title = "Where the money goes",
+                                                  .x = {.title = "Part"},
+                                                  .y = {"USD a month", STOW_USD}});
+    stow_chart_series(chart, "A month");
+    for (size_t i = 0; i < parts.entries.count; i++) {
+        const struct stow_tally_entry *part = &parts.entries.items[i];
+        stow_chart_point(
+            chart, (struct stow_chart_point){.label = stow_capitalised(page->arena, part->name),
+                                             .y = part->sum});
+    }
 }
 
 static void view_defaults(struct stow_node defaults, struct stow_page *page)
 {
     static const struct stow_column columns[] = {
         {.title = "Not given"}, {.title = "Taken as"}, {.title = "Why"}, {0}};
-    if (stow_node_count(defaults) == 0) {
+    if (!stow_node_first(defaults).json) {
         return;
     }
     stow_page_heading(page, "Defaults used");

@@ -1,11 +1,13 @@
-/* A page as text for a terminal. */
-#include <string.h>
-
+/* A page as text for a terminal, wrapped to fit its width. */
 #include "base/encoding.h"
+#include "report/writers/wrap.h"
 #include "report/writers/writers.h"
 
 enum {
-    PAGE_WIDTH = 100
+    PAGE_WIDTH = 100,
+    GAP = 2,
+    /* A longer word in a table is cut, if the table is too wide. */
+    LONGEST_WHOLE_WORD = 32
 };
 
 static const char bold[] = "\033[1m";
@@ -41,66 +43,145 @@ static void end_line(const struct terminal *terminal)
     stow_buffer_text(out, "\n");
 }
 
-/* Continues a line that is `indent` columns in, breaking only at spaces. */
+static struct stow_texts wrapped(const struct terminal *terminal, const char *text, size_t width)
+{
+    struct stow_arena *arena = terminal->out->arena;
+    return stow_wrap(arena, stow_printable(arena, text), width, stow_display_width);
+}
+
+/* Continues a line that is `indent` columns in. */
 static void put_wrapped(const struct terminal *terminal, size_t indent, const char *text)
 {
-    size_t column = indent;
-    while (*text) {
-        size_t length = strcspn(text, " ");
-        length += strspn(text + length, " ");
-        const char *word = stow_text_copy(terminal->out->arena, text, length);
-        size_t width = width_of(terminal, word);
-        if (column > indent && column + width > PAGE_WIDTH) {
-            end_line(terminal);
-            stow_buffer_repeat(terminal->out, " ", indent);
-            column = indent;
-        }
-        put(terminal, NULL, word);
-        column += width;
-        text += length;
+    size_t room = indent < PAGE_WIDTH / 2 ? PAGE_WIDTH - indent : PAGE_WIDTH / 2;
+    struct stow_texts lines = wrapped(terminal, text, room);
+    for (size_t i = 0; i < lines.count; i++) {
+        stow_buffer_repeat(terminal->out, " ", i > 0 ? indent : 0);
+        put(terminal, NULL, lines.items[i]);
+        end_line(terminal);
     }
-    end_line(terminal);
 }
 
 static void put_cell(const struct terminal *terminal, const char *colour, const char *text,
                      size_t width, bool align_right)
 {
-    size_t padding = width - width_of(terminal, text);
-    stow_buffer_repeat(terminal->out, " ", 2 + (align_right ? padding : 0));
+    size_t used = width_of(terminal, text);
+    size_t padding = width > used ? width - used : 0;
+    stow_buffer_repeat(terminal->out, " ", GAP + (align_right ? padding : 0));
     put(terminal, colour, text);
     stow_buffer_repeat(terminal->out, " ", align_right ? 0 : padding);
 }
 
-static size_t column_width(const struct terminal *terminal, const struct stow_table *table,
-                           size_t column)
+struct column_fit {
+    size_t index;
+    size_t cells_width; /* What the cells take without wrapping. */
+    size_t least_width; /* What they and the title take when wrapped at every space. */
+    size_t width;
+};
+
+struct layout {
+    const struct stow_table *table;
+    struct column_fit *columns;
+    size_t count;
+};
+
+static size_t larger(size_t left, size_t right)
 {
-    size_t widest = width_of(terminal, table->columns[column].title);
-    for (size_t row = 0; row < stow_table_rows(table); row++) {
-        size_t width = width_of(terminal, stow_table_cell(table, row, column)->text);
-        widest = width > widest ? width : widest;
+    return left > right ? left : right;
+}
+
+static size_t longest_word(const struct terminal *terminal, const char *text)
+{
+    struct stow_texts words = stow_split(terminal->out->arena, text, ' ');
+    size_t longest = 1;
+    for (size_t i = 0; i < words.count; i++) {
+        longest = larger(longest, width_of(terminal, words.items[i]));
     }
-    return widest;
+    return longest < LONGEST_WHOLE_WORD ? longest : LONGEST_WHOLE_WORD;
+}
+
+static struct column_fit measure_column(const struct terminal *terminal,
+                                        const struct stow_table *table, size_t index)
+{
+    const struct stow_column *column = &table->columns[index];
+    struct column_fit fit = {.index = index, .least_width = longest_word(terminal, column->title)};
+    for (size_t row = 0; row < stow_table_rows(table); row++) {
+        const char *text = stow_table_cell(table, row, index)->text;
+        size_t width = width_of(terminal, text);
+        fit.cells_width = larger(fit.cells_width, width);
+        fit.least_width =
+            larger(fit.least_width, column->is_number ? width : longest_word(terminal, text));
+    }
+    fit.width = larger(fit.cells_width, width_of(terminal, column->title));
+    return fit;
+}
+
+/* Titles are wrapped first, since that adds one line and not one for each row. Then the widest
+ * column of sentences gives way, and then columns from the right, since those on the left say what
+ * a row is. NULL if no column can. */
+static struct column_fit *column_to_narrow(const struct layout *layout)
+{
+    struct column_fit *chosen = NULL;
+    for (size_t i = 0; i < layout->count; i++) {
+        struct column_fit *fit = &layout->columns[i];
+        if (fit->width > larger(fit->cells_width, fit->least_width)) {
+            return fit;
+        }
+        if (fit->width > fit->least_width &&
+            (!chosen || larger(fit->width, LONGEST_WHOLE_WORD) >= chosen->width)) {
+            chosen = fit;
+        }
+    }
+    return chosen;
+}
+
+static struct layout lay_out(const struct terminal *terminal, const struct stow_table *table)
+{
+    size_t *shown = NULL;
+    struct layout layout = {.table = table, .count = stow_shown_columns(table, &shown)};
+    layout.columns = STOW_NEW(terminal->out->arena, struct column_fit, layout.count);
+    size_t total = 0;
+    for (size_t i = 0; i < layout.count; i++) {
+        layout.columns[i] = measure_column(terminal, table, shown[i]);
+        total += GAP + layout.columns[i].width;
+    }
+    for (; total > PAGE_WIDTH && column_to_narrow(&layout); total--) {
+        column_to_narrow(&layout)->width--;
+    }
+    return layout;
+}
+
+/* `cells` is NULL for the titles, which sit on their last line. */
+static void put_row(const struct terminal *terminal, const struct layout *layout,
+                    const struct stow_cell *cells, const char *colour)
+{
+    const struct stow_column *columns = layout->table->columns;
+    struct stow_texts *lines = STOW_NEW(terminal->out->arena, struct stow_texts, layout->count);
+    size_t height = 1;
+    for (size_t i = 0; i < layout->count; i++) {
+        size_t index = layout->columns[i].index;
+        lines[i] = wrapped(terminal, cells ? cells[index].text : columns[index].title,
+                           layout->columns[i].width);
+        height = larger(height, lines[i].count);
+    }
+    for (size_t line = 0; line < height; line++) {
+        for (size_t i = 0; i < layout->count; i++) {
+            size_t first = cells ? 0 : height - lines[i].count;
+            bool has_text = line >= first && line - first < lines[i].count;
+            put_cell(terminal, colour, has_text ? lines[i].items[line - first] : "",
+                     layout->columns[i].width, columns[layout->columns[i].index].is_number);
+        }
+        end_line(terminal);
+    }
 }
 
 static void put_table(const struct terminal *terminal, const struct stow_table *table)
 {
-    size_t *shown = NULL;
-    size_t count = stow_shown_columns(table, &shown);
-    size_t *widths = STOW_NEW(terminal->out->arena, size_t, count);
-    for (size_t i = 0; i < count; i++) {
-        const struct stow_column *column = &table->columns[shown[i]];
-        widths[i] = column_width(terminal, table, shown[i]);
-        put_cell(terminal, dim, column->title, widths[i], column->is_number);
-    }
-    end_line(terminal);
+    struct layout layout = lay_out(terminal, table);
+    put_row(terminal, &layout, NULL, dim);
     size_t rows = stow_table_rows(table);
     for (size_t row = 0; row < rows; row++) {
-        const char *colour = table->ends_in_total && row + 1 == rows ? bold : NULL;
-        for (size_t i = 0; i < count; i++) {
-            put_cell(terminal, colour, stow_table_cell(table, row, shown[i])->text, widths[i],
-                     table->columns[shown[i]].is_number);
-        }
-        end_line(terminal);
+        put_row(terminal, &layout, stow_table_cell(table, row, 0),
+                table->ends_in_total && row + 1 == rows ? bold : NULL);
     }
 }
 
@@ -173,7 +254,7 @@ static void write_table(const struct stow_page *page, struct stow_node document,
     bool follows_heading = false;
     for (size_t i = 0; i < page->blocks.count; i++) {
         const struct stow_block *block = &page->blocks.items[i];
-        if (block->is_detail || block->kind == STOW_CHART) {
+        if (block->is_detail || block->is_for_charts) {
             continue;
         }
         stow_buffer_repeat(out, "\n", !follows_heading);

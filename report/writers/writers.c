@@ -1,5 +1,7 @@
 #include "report/writers/writers.h"
 
+#include "base/encoding.h"
+
 static bool is_empty_column(const struct stow_table *table, size_t column)
 {
     for (size_t row = 0; row < stow_table_rows(table); row++) {
@@ -20,4 +22,28 @@ size_t stow_shown_columns(const struct stow_table *table, size_t **columns)
         }
     }
     return count;
+}
+
+const char *stow_html_text(struct stow_arena *arena, const char *text)
+{
+    struct stow_buffer escaped = stow_buffer_new(arena);
+    for (const char *next = stow_printable(arena, text); *next; next++) {
+        switch (*next) {
+        case '&':
+            stow_buffer_text(&escaped, "&amp;");
+            break;
+        case '<':
+            stow_buffer_text(&escaped, "&lt;");
+            break;
+        case '>':
+            stow_buffer_text(&escaped, "&gt;");
+            break;
+        case '"':
+            stow_buffer_text(&escaped, "&quot;");
+            break;
+        default:
+            stow_buffer_bytes(&escaped, next, 1);
+        }
+    }
+    return escaped.bytes;
 }

@@ -7,9 +7,13 @@
 extern const struct stow_writer stow_table_writer;
 extern const struct stow_writer stow_json_writer;
 extern const struct stow_writer stow_csv_writer;
+extern const struct stow_writer stow_markdown_writer;
 
 /* The columns to show people: not those for CSV alone, nor those in which every cell is empty.
  * Returns their number. */
 size_t stow_shown_columns(const struct stow_table *table, size_t **columns);
+
+/* Text that shows as itself in an HTML or SVG element, or in an attribute within double quotes. */
+const char *stow_html_text(struct stow_arena *arena, const char *text);
 
 #endif

@@ -1,0 +1,155 @@
+#include "report/saved.h"
+
+#include <math.h>
+
+enum {
+    MOST_MACHINES_IN_A_GROUP = 1000000000,
+    MOST_LOCAL_SSDS = 64,
+    LETTERS = 26
+};
+
+double stow_saved_figure(struct stow_node node, const char *key)
+{
+    return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
+}
+
+static bool differ(double left_usd, double right_usd)
+{
+    return fabs(left_usd - right_usd) > 0.005 + 1e-9 * fabs(right_usd);
+}
+
+static struct stow_saved_item read_item(struct stow_node node)
+{
+    struct stow_saved_item item = {0};
+    item.part = stow_get_text_or(node, "part", "other");
+    item.what = stow_get_text_or(node, "what", "unnamed item");
+    item.region = stow_get_text_or(node, "region", NULL);
+    item.product = stow_get_text_or(node, "product", NULL);
+    item.quantity = stow_get_number_or(node, "quantity", STOW_ANY_NUMBER, NAN);
+    item.unit = stow_get_text_or(node, "unit", NULL);
+    item.unit_usd = stow_get_number_or(node, "unit_usd", STOW_ANY_NUMBER, NAN);
+    item.usd_per_month = stow_get_number(node, "usd_per_month", STOW_ANY_NUMBER);
+    item.price_note = stow_get_text_or(node, "price_note", NULL);
+    return item;
+}
+
+struct stow_saved_costs stow_saved_costs(struct stow_node document)
+{
+    struct stow_saved_costs costs = {
+        .usd_per_month = stow_get_number(document, "usd_per_month", STOW_ANY_NUMBER)};
+    double sum = 0;
+    STOW_EACH (node, stow_get_array(document, "line_items")) {
+        struct stow_saved_item item = read_item(node);
+        if (differ(item.usd_per_month, item.quantity * item.unit_usd)) {
+            stow_node_fail(node, "usd_per_month", "is %.2f, but quantity times unit_usd is %.2f",
+                           item.usd_per_month, item.quantity * item.unit_usd);
+        }
+        sum += item.usd_per_month;
+        STOW_PUSH(document.source->arena, &costs.items, item);
+    }
+    if (differ(costs.usd_per_month, sum)) {
+        stow_node_fail(document, "usd_per_month", "is %.2f, but the line items add up to %.2f",
+                       costs.usd_per_month, sum);
+    }
+    return costs;
+}
+
+static struct stow_saved_volume read_volume(struct stow_node node)
+{
+    struct stow_saved_volume volume = {.type = stow_get_text(node, "type"), .size_gib = NAN};
+    volume.is_local = stow_same(volume.type, "local");
+    if (!volume.is_local) {
+        volume.size_gib = stow_get_number(node, "size_gib", STOW_ABOVE_ZERO);
+    }
+    volume.iops = stow_saved_figure(node, "iops");
+    volume.mibps = stow_saved_figure(node, "mibps");
+    return volume;
+}
+
+static struct stow_saved_container read_container(struct stow_node node, double cpu_speed)
+{
+    struct stow_saved_container container = {.workload = stow_get_text(node, "workload")};
+    container.variant = stow_get_text_or(node, "variant", NULL);
+    container.units = stow_get_number(node, "units", STOW_WHOLE(1, STOW_HUGE));
+    container.data_gib = stow_saved_figure(node, "data_gib");
+    container.requests_per_s = stow_saved_figure(node, "requests_per_s");
+    struct stow_node needs = stow_get(node, "needs");
+    container.vcpus = stow_saved_figure(needs, "vcpus") / cpu_speed;
+    container.memory_gib = stow_saved_figure(needs, "memory_gib");
+    container.disk_gib = stow_saved_figure(needs, "disk_gib");
+    container.volume = read_volume(stow_get_object(node, "volume"));
+    return container;
+}
+
+static struct stow_saved_limit read_limit(struct stow_node node, size_t container_count)
+{
+    struct stow_saved_limit limit = {.name = stow_get_text(node, "name")};
+    limit.used = stow_get_number(node, "used", STOW_ZERO_OR_MORE);
+    limit.limit = stow_saved_figure(node, "limit");
+    if (!stow_has(node, "by_container")) {
+        return limit;
+    }
+    struct stow_node list = stow_get_array(node, "by_container");
+    if (stow_node_count(list) != container_count) {
+        stow_node_expected(node, "by_container", "a list with a number for each container");
+        return limit;
+    }
+    double *amounts = STOW_NEW(node.source->arena, double, container_count);
+    limit.by_container = amounts;
+    STOW_EACH (amount, list) {
+        *amounts++ = stow_get_number(amount, NULL, STOW_ZERO_OR_MORE);
+    }
+    return limit;
+}
+
+/* Counts as a spreadsheet's columns do. */
+static const char *group_name(struct stow_arena *arena, size_t index)
+{
+    const char *before = index < LETTERS ? "" : group_name(arena, index / LETTERS - 1);
+    return stow_format(arena, "%s%c", before, (int)('A' + index % LETTERS));
+}
+
+static struct stow_saved_group read_group(struct stow_node node, size_t index)
+{
+    struct stow_arena *arena = node.source->arena;
+    struct stow_saved_group group = {.node = node, .name = group_name(arena, index)};
+    group.type = stow_get_text(node, "type");
+    group.arch = stow_get_text_or(node, "arch", NULL);
+    group.count = stow_get_number(node, "count", STOW_WHOLE(1, MOST_MACHINES_IN_A_GROUP));
+    group.vcpus = stow_saved_figure(node, "vcpus");
+    group.memory_gib = stow_saved_figure(node, "memory_gib");
+    group.local_gib = stow_saved_figure(node, "local_gib");
+    group.local_ssds = stow_get_number_or(node, "local_ssds", STOW_WHOLE(0, MOST_LOCAL_SSDS), 0);
+    if (stow_has(node, "boot_volume")) {
+        group.boot_volume = read_volume(stow_get_object(node, "boot_volume"));
+    }
+    group.usd_per_hour = stow_saved_figure(node, "usd_per_hour");
+    group.binding_limit = stow_get_text_or(node, "binding_limit", NULL);
+    double cpu_speed = stow_get_number_or(node, "cpu_speed", STOW_BETWEEN(1e-3, 1e3), 1);
+    STOW_EACH (container, stow_get_array(node, "containers")) {
+        STOW_PUSH(arena, &group.containers, read_container(container, cpu_speed));
+    }
+    STOW_EACH (limit, stow_get(node, "limits")) {
+        STOW_PUSH(arena, &group.limits, read_limit(limit, group.containers.count));
+    }
+    return group;
+}
+
+struct stow_saved_cluster stow_saved_cluster(struct stow_node document)
+{
+    static const char *const statuses[] = {"optimal", "bounded", NULL};
+    struct stow_saved_cluster cluster = {.node = stow_get(document, "cluster")};
+    struct stow_node node = cluster.node;
+    if (!node.json) {
+        return cluster;
+    }
+    cluster.usd_per_hour = stow_get_number(node, "usd_per_hour", STOW_ZERO_OR_MORE);
+    cluster.lower_bound_usd_per_hour =
+        stow_get_number(node, "lower_bound_usd_per_hour", STOW_ZERO_OR_MORE);
+    cluster.is_optimal = stow_get_choice(node, "status", statuses) == 0;
+    cluster.pricing = stow_get_text_or(node, "pricing", NULL);
+    STOW_EACH (group, stow_get_array(node, "machines")) {
+        STOW_PUSH(node.source->arena, &cluster.groups, read_group(group, cluster.groups.count));
+    }
+    return cluster;
+}

@@ -1,0 +1,90 @@
+/* saved.h: the line items and the cluster of a plan document, read once and checked, for the views,
+ * the diff and the exports.
+ *
+ * Only the keys that the interface fixes are required, so that another program's plan can be read.
+ * A figure that is absent is NAN, and an absent text NULL. Damage is reported through the node's
+ * error; ask stow_node_ok() before trusting a result. */
+#ifndef STOW_REPORT_SAVED_H
+#define STOW_REPORT_SAVED_H
+
+#include "base/node.h"
+
+struct stow_saved_item {
+    const char *part; /* Never NULL. */
+    const char *what; /* Never NULL. */
+    const char *region;
+    const char *product;
+    double quantity;
+    const char *unit;
+    double unit_usd;
+    double usd_per_month;
+    const char *price_note;
+};
+
+struct stow_saved_costs {
+    STOW_LIST(struct stow_saved_item) items;
+    double usd_per_month;
+};
+
+struct stow_saved_volume {
+    const char *type;
+    bool is_local;
+    double size_gib;
+    double iops; /* What it delivers, bought or included. */
+    double mibps;
+};
+
+struct stow_saved_container {
+    const char *workload;
+    const char *variant;
+    double units;
+    double data_gib;
+    double requests_per_s;
+    double vcpus; /* Of its own machine, so after dividing by that one's speed. */
+    double memory_gib;
+    double disk_gib;
+    struct stow_saved_volume volume;
+};
+
+struct stow_saved_limit {
+    const char *name;
+    double used;
+    double limit;
+    const double *by_container; /* What each container takes of it, or NULL. */
+};
+
+/* `count` machines that are loaded alike. */
+struct stow_saved_group {
+    struct stow_node node;
+    const char *name; /* "A", "B"... "AA": how reports and exports refer to the group. */
+    const char *type;
+    const char *arch;
+    double count;
+    double vcpus;
+    double memory_gib;
+    double local_gib;
+    double local_ssds;                    /* Google's add-on disks to order; 0 for none. */
+    struct stow_saved_volume boot_volume; /* Its type may be NULL. */
+    double usd_per_hour;                  /* One machine with its volumes. */
+    const char *binding_limit;
+    STOW_LIST(struct stow_saved_limit) limits;
+    STOW_LIST(struct stow_saved_container) containers;
+};
+
+struct stow_saved_cluster {
+    struct stow_node node; /* Its `json` is NULL if the plan has no cluster. */
+    double usd_per_hour;
+    double lower_bound_usd_per_hour;
+    bool is_optimal;
+    const char *pricing;
+    STOW_LIST(struct stow_saved_group) groups;
+};
+
+/* Fails unless the items add up to the total. */
+struct stow_saved_costs stow_saved_costs(struct stow_node document);
+struct stow_saved_cluster stow_saved_cluster(struct stow_node document);
+
+/* A figure of zero or more that may be absent. */
+double stow_saved_figure(struct stow_node node, const char *key);
+
+#endif

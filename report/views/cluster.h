@@ -1,0 +1,19 @@
+/* cluster.h: the parts of a plan's page that show its cluster, in the order of the page. */
+#ifndef STOW_REPORT_VIEWS_CLUSTER_H
+#define STOW_REPORT_VIEWS_CLUSTER_H
+
+#include "report/page.h"
+#include "report/saved.h"
+
+/* What to buy, what that saves, and how near the best it is proven to be. */
+void stow_view_cluster_facts(const struct stow_saved_cluster *cluster, struct stow_page *page);
+void stow_view_baseline_chart(const struct stow_saved_cluster *cluster, struct stow_page *page);
+
+/* The machines to buy, what runs on each, and how full each is. */
+void stow_view_machines(const struct stow_saved_cluster *cluster, struct stow_page *page);
+void stow_view_baselines(const struct stow_saved_cluster *cluster, struct stow_page *page);
+
+/* The workloads as they were understood, and the machine types that were left out. */
+void stow_view_cluster_inputs(const struct stow_saved_cluster *cluster, struct stow_page *page);
+
+#endif

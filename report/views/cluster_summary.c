@@ -1,0 +1,223 @@
+/* The cluster as a whole: what it is, and how it compares with the bound and with simpler plans. */
+#include <math.h>
+
+#include "report/tally.h"
+#include "report/views/cluster.h"
+#include "report/wording.h"
+
+enum {
+    MOST_TYPES_NAMED = 4
+};
+
+struct baseline {
+    const char *title;
+    double usd_per_month; /* NAN if there is no such plan. */
+    double saving_usd_per_month;
+};
+
+struct baselines {
+    struct baseline *items;
+    size_t count;
+    size_t capacity;
+};
+
+static const char *baseline_title(struct stow_node node)
+{
+    static const char *const titles[][2] = {
+        {"single-type", "One machine type"},
+        {"local-only", "Local disks only"},
+        {"attached-only", "Network volumes only"},
+        {"separate", "A cluster for each workload"},
+    };
+    const char *title = stow_get_text(node, "name");
+    for (size_t i = 0; i < STOW_COUNT(titles); i++) {
+        if (stow_same(title, titles[i][0])) {
+            title = titles[i][1];
+        }
+    }
+    const char *detail = stow_get_text_or(node, "detail", NULL);
+    return detail ? stow_format(node.source->arena, "%s, %s", title, detail) : title;
+}
+
+static struct baselines read_baselines(const struct stow_saved_cluster *cluster)
+{
+    struct baselines baselines = {0};
+    STOW_EACH (node, stow_get(cluster->node, "baselines")) {
+        double usd_per_hour = stow_saved_figure(node, "usd_per_hour");
+        double saving = (usd_per_hour - cluster->usd_per_hour) * STOW_HOURS_PER_MONTH;
+        struct baseline baseline = {baseline_title(node), usd_per_hour * STOW_HOURS_PER_MONTH,
+                                    fabs(saving) < 0.005 ? 0 : saving};
+        STOW_PUSH(node.source->arena, &baselines, baseline);
+    }
+    return baselines;
+}
+
+static const char *machines_text(const struct stow_saved_cluster *cluster, struct stow_arena *arena)
+{
+    struct stow_tally types = {.arena = arena};
+    double machines = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        stow_tally_add(&types, cluster->groups.items[i].type, cluster->groups.items[i].count);
+        machines += cluster->groups.items[i].count;
+    }
+    if (types.entries.count == 0 || types.entries.count > MOST_TYPES_NAMED) {
+        return stow_format(arena, "%s of %s", stow_count_text(arena, machines, "machine"),
+                           stow_count_text(arena, (double)types.entries.count, "type"));
+    }
+    struct stow_texts parts = {0};
+    for (size_t i = 0; i < types.entries.count; i++) {
+        const struct stow_tally_entry *type = &types.entries.items[i];
+        STOW_PUSH(arena, &parts,
+                  stow_format(arena, "%s × %s", stow_number_text(arena, type->sum), type->name));
+    }
+    return stow_join(arena, &parts, ", ");
+}
+
+static const char *storage_text(const struct stow_saved_cluster *cluster, struct stow_arena *arena)
+{
+    double volumes = 0;
+    double volume_gib = 0;
+    bool uses_local_disks = false;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_saved_group *group = &cluster->groups.items[i];
+        for (size_t j = 0; j < group->containers.count; j++) {
+            const struct stow_saved_volume *volume = &group->containers.items[j].volume;
+            uses_local_disks |= volume->is_local;
+            volumes += volume->is_local ? 0 : group->count;
+            volume_gib += volume->is_local ? 0 : group->count * volume->size_gib;
+        }
+    }
+    if (volumes == 0) {
+        return uses_local_disks ? "with the data on local disks" : NULL;
+    }
+    return stow_format(arena, "with %s%s of %s in all", uses_local_disks ? "local disks and " : "",
+                       stow_count_text(arena, volumes, "volume"),
+                       stow_size_text(arena, volume_gib * STOW_BYTES_PER_GIB));
+}
+
+static const char *saving_text(const struct baseline *baseline, struct stow_arena *arena)
+{
+    double share = baseline->saving_usd_per_month / baseline->usd_per_month;
+    return stow_format(arena, "%s against %s", stow_percent_text(arena, share),
+                       stow_mid_sentence(arena, baseline->title));
+}
+
+/* The headline is the saving on the first baseline, which is what most people would buy. A poor
+ * baseline would flatter the plan, so the largest saving always comes with "up to". */
+static void add_saving_fact(const struct stow_saved_cluster *cluster, struct stow_page *page)
+{
+    struct baselines baselines = read_baselines(cluster);
+    const struct baseline *first = NULL;
+    const struct baseline *dearest = NULL;
+    for (size_t i = 0; i < baselines.count; i++) {
+        const struct baseline *baseline = &baselines.items[i];
+        if (baseline->usd_per_month > 0) {
+            first = first ? first : baseline;
+            dearest =
+                dearest && dearest->usd_per_month >= baseline->usd_per_month ? dearest : baseline;
+        }
+    }
+    if (!first) {
+        return;
+    }
+    struct stow_arena *arena = page->arena;
+    const char *first_title = stow_mid_sentence(arena, first->title);
+    if (first->saving_usd_per_month > 0) {
+        stow_page_fact(
+            page, "Saves",
+            stow_format(arena, "%s a month", stow_usd_text(arena, first->saving_usd_per_month)),
+            saving_text(first, arena));
+    } else if (dearest->saving_usd_per_month > 0) {
+        stow_page_fact(
+            page, "Saves",
+            stow_format(arena, "Up to %s a month",
+                        stow_usd_text(arena, dearest->saving_usd_per_month)),
+            stow_format(arena, "%s; nothing against %s", saving_text(dearest, arena), first_title));
+    } else {
+        stow_page_fact(page, "Saves", "Nothing", stow_format(arena, "against %s", first_title));
+    }
+}
+
+static void add_proof_fact(const struct stow_saved_cluster *cluster, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    if (cluster->is_optimal || cluster->lower_bound_usd_per_hour >= cluster->usd_per_hour) {
+        stow_page_fact(page, "Proven", "The cheapest",
+                       "no cluster of the types considered costs less");
+        return;
+    }
+    /* Both are rounded towards the weaker claim. */
+    double gap = 1 - cluster->lower_bound_usd_per_hour / cluster->usd_per_hour;
+    double step = gap < 0.01 ? 1e-4 : 1e-3;
+    double bound_usd = floor(cluster->lower_bound_usd_per_hour * STOW_HOURS_PER_MONTH * 100) / 100;
+    bool was_stopped = stow_get_bool_or(cluster->node, "stopped_by_time_limit", false);
+    stow_page_fact(page, "Proven",
+                   stow_format(arena, "Within %s of the best",
+                               stow_percent_text(arena, ceil(gap / step - 1e-9) * step)),
+                   stow_format(arena, "no cluster of the types considered costs under %s a month%s",
+                               stow_usd_text(arena, bound_usd),
+                               was_stopped ? "; the time limit ended the search" : ""));
+}
+
+void stow_view_cluster_facts(const struct stow_saved_cluster *cluster, struct stow_page *page)
+{
+    stow_page_fact(page, "Buy", machines_text(cluster, page->arena),
+                   storage_text(cluster, page->arena));
+    add_saving_fact(cluster, page);
+    add_proof_fact(cluster, page);
+}
+
+void stow_view_baseline_chart(const struct stow_saved_cluster *cluster, struct stow_page *page)
+{
+    struct baselines baselines = read_baselines(cluster);
+    if (baselines.count == 0) {
+        return;
+    }
+    struct stow_chart *chart =
+        stow_page_chart(page, (struct stow_chart){.kind = STOW_BARS,
+                                                  .title = "The cluster beside simpler plans",
+                                                  .x = {.title = "Plan"},
+                                                  .y = {"USD a month", STOW_USD}});
+    stow_chart_series(chart, "A month");
+    stow_chart_point(chart,
+                     (struct stow_chart_point){.label = "This plan",
+                                               .y = cluster->usd_per_hour * STOW_HOURS_PER_MONTH,
+                                               .is_chosen = true});
+    for (size_t i = 0; i < baselines.count; i++) {
+        const struct baseline *baseline = &baselines.items[i];
+        if (!isnan(baseline->usd_per_month)) {
+            stow_chart_point(chart, (struct stow_chart_point){.label = baseline->title,
+                                                              .y = baseline->usd_per_month});
+        }
+    }
+}
+
+void stow_view_baselines(const struct stow_saved_cluster *cluster, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {
+        {.title = "Best plan found with"},
+        {.title = "A month", .is_number = true},
+        {.title = "This plan saves", .is_number = true},
+        {.title = "Share", .is_number = true},
+        {0},
+    };
+    struct baselines baselines = read_baselines(cluster);
+    if (baselines.count == 0) {
+        return;
+    }
+    stow_page_heading(page, "Against simpler plans");
+    struct stow_table *table = stow_page_table(page, columns);
+    for (size_t i = 0; i < baselines.count; i++) {
+        const struct baseline *baseline = &baselines.items[i];
+        stow_cell_text(table, baseline->title);
+        if (isnan(baseline->usd_per_month)) {
+            stow_cell_text(table, "no such plan");
+        } else {
+            stow_cell_usd(table, baseline->usd_per_month);
+        }
+        stow_cell_usd(table, baseline->saving_usd_per_month);
+        stow_cell_percent(table, baseline->usd_per_month > 0
+                                     ? baseline->saving_usd_per_month / baseline->usd_per_month
+                                     : NAN);
+    }
+}

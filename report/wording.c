@@ -1,0 +1,29 @@
+#include "report/wording.h"
+
+#include <ctype.h>
+#include <string.h>
+
+static const char *with_first(struct stow_arena *arena, const char *text, int (*change)(int))
+{
+    char *copy = stow_text_copy(arena, text, strlen(text));
+    copy[0] = (char)change((unsigned char)copy[0]);
+    return copy;
+}
+
+const char *stow_mid_sentence(struct stow_arena *arena, const char *text)
+{
+    return with_first(arena, text, tolower);
+}
+
+const char *stow_capitalised(struct stow_arena *arena, const char *text)
+{
+    return with_first(arena, text, toupper);
+}
+
+const char *stow_volume_text(struct stow_arena *arena, const struct stow_saved_volume *volume)
+{
+    if (volume->is_local) {
+        return "local disks";
+    }
+    return stow_format(arena, "%s %s GiB", volume->type, stow_number_text(arena, volume->size_gib));
+}
