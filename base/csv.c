@@ -1,0 +1,245 @@
+#include "base/csv.h"
+
+#include "base/units.h"
+
+enum {
+    LONGEST_NUMBER_BYTES = 64,
+    /* A quote that is still open after this many lines is a slip, not a long cell. */
+    MOST_LINES_IN_ROW = 100,
+};
+
+struct stow_csv stow_csv_new(struct stow_lines *lines, char separator)
+{
+    return (struct stow_csv){.lines = lines, .separator = separator};
+}
+
+static void add_cell(struct stow_csv *csv, struct stow_span cell)
+{
+    if (csv->cells.count == csv->cells.capacity) {
+        csv->cells.items = stow_reserve(csv->lines->stream->arena, csv->cells.items,
+                                        csv->cells.count + 1, sizeof cell, &csv->cells.capacity);
+    }
+    csv->cells.items[csv->cells.count++] = stow_span_trim(cell);
+}
+
+static void skip_padding(struct stow_span *rest, char separator)
+{
+    while (rest->length > 0 && stow_is_blank(rest->bytes[0]) && rest->bytes[0] != separator) {
+        *rest = stow_span_after(*rest, 1);
+    }
+}
+
+/* From just after an opening quote to just after the one that closes it, copying to `*to`. */
+static bool take_quoted(struct stow_span *rest, char **to)
+{
+    for (;;) {
+        const char *quote = memchr(rest->bytes, '"', rest->length);
+        if (!quote) {
+            return false;
+        }
+        struct stow_span part = stow_take_until(rest, '"');
+        *to = mempcpy(*to, part.bytes, part.length);
+        if (!stow_take_byte(rest, '"')) {
+            return true;
+        }
+        *(*to)++ = '"';
+    }
+}
+
+static size_t bare_length(struct stow_span rest, char separator)
+{
+    size_t length = 0;
+    while (length < rest.length && rest.bytes[length] != separator && rest.bytes[length] != '\n') {
+        length++;
+    }
+    return length;
+}
+
+/* Splits the row at the start of `text`, which ends at the first line break outside quotes.
+ * `is_strict` refuses text after a closing quote, the sign that two stray quotes have met. */
+static bool split(struct stow_csv *csv, struct stow_span text, bool is_strict)
+{
+    csv->unquoted = stow_reserve(csv->lines->stream->arena, csv->unquoted,
+                                 text.length + STOW_LINE_SLACK_BYTES, 1, &csv->unquoted_capacity);
+    char *to = csv->unquoted;
+    struct stow_span rest = text;
+    csv->cells.count = 0;
+    do {
+        skip_padding(&rest, csv->separator);
+        const char *start = to;
+        bool is_quoted = stow_take_byte(&rest, '"');
+        if (is_quoted && !take_quoted(&rest, &to)) {
+            return false;
+        }
+        struct stow_span bare = {rest.bytes, bare_length(rest, csv->separator)};
+        rest = stow_span_after(rest, bare.length);
+        if (is_quoted && is_strict && stow_span_trim(bare).length > 0) {
+            return false;
+        }
+        if (is_quoted) {
+            to = mempcpy(to, bare.bytes, bare.length);
+            bare = (struct stow_span){start, (size_t)(to - start)};
+        }
+        add_cell(csv, bare);
+    } while (stow_take_byte(&rest, csv->separator));
+    csv->text = (struct stow_span){text.bytes, text.length - rest.length};
+    return true;
+}
+
+static size_t count_breaks(struct stow_span text)
+{
+    size_t breaks = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        breaks += text.bytes[i] == '\n';
+    }
+    return breaks;
+}
+
+/* The line just taken ends inside quotes: reads it again together with those that follow. */
+static void split_across_lines(struct stow_csv *csv, struct stow_span line)
+{
+    struct stow_lines *lines = csv->lines;
+    lines->ready = (struct stow_span){line.bytes, line.length + 1 + lines->ready.length};
+    struct stow_span ahead = stow_lines_ahead(lines);
+    struct stow_span beyond = ahead;
+    for (size_t i = 0; i < MOST_LINES_IN_ROW; i++) {
+        stow_take_until(&beyond, '\n');
+    }
+    if (!split(csv, (struct stow_span){ahead.bytes, ahead.length - beyond.length}, true)) {
+        csv->has_open_quote = true;
+        csv->text = (struct stow_span){ahead.bytes, line.length};
+        split(csv, csv->text, false);
+    }
+    lines->number += count_breaks(csv->text);
+    lines->ready = stow_span_after(ahead, csv->text.length + 1);
+}
+
+static bool has_text(const struct stow_csv *csv)
+{
+    for (size_t i = 0; i < csv->cells.count; i++) {
+        if (csv->cells.items[i].length > 0) {
+            return true;
+        }
+    }
+    return csv->has_open_quote;
+}
+
+bool stow_csv_next(struct stow_csv *csv)
+{
+    struct stow_span line;
+    while (stow_lines_next(csv->lines, &line)) {
+        csv->line = csv->lines->number;
+        csv->has_open_quote = false;
+        if (!split(csv, line, false)) {
+            split_across_lines(csv, line);
+        }
+        if (has_text(csv)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The line of the first row that passes, or UINT64_MAX. */
+static uint64_t header_line(struct stow_csv trial, stow_row_test *is_header, void *context)
+{
+    for (size_t i = 0; i <= STOW_MOST_TITLE_ROWS && stow_csv_next(&trial); i++) {
+        if (is_header(&trial, context)) {
+            return trial.line;
+        }
+    }
+    return UINT64_MAX;
+}
+
+bool stow_csv_find_header(struct stow_csv *csv, stow_row_test *is_header, void *context)
+{
+    struct stow_arena *scratch = stow_arena_like(csv->lines->stream->arena);
+    uint64_t first = UINT64_MAX;
+    for (const char *separator = ",;\t|"; *separator; separator++) {
+        struct stow_csv trial = stow_csv_new(stow_lines_preview(csv->lines, scratch), *separator);
+        uint64_t line = header_line(trial, is_header, context);
+        if (line < first) {
+            first = line;
+            csv->separator = *separator;
+        }
+    }
+    stow_arena_free(scratch);
+    while (first != UINT64_MAX && stow_csv_next(csv)) {
+        if (csv->line >= first) {
+            return true;
+        }
+    }
+    return false;
+}
+
+size_t stow_csv_column(const struct stow_csv *csv, const char *name)
+{
+    for (size_t i = 0; i < csv->cells.count; i++) {
+        if (stow_span_is_like(csv->cells.items[i], name)) {
+            return i;
+        }
+    }
+    return STOW_ABSENT;
+}
+
+char stow_decimal_mark_of(struct stow_span cell)
+{
+    double value = 0;
+    bool with_point = stow_csv_number(cell, '.', &value);
+    if (with_point == stow_csv_number(cell, ',', &value)) {
+        return 0;
+    }
+    return with_point ? '.' : ',';
+}
+
+/* The length of the mark between groups of digits that `rest` starts with, or 0. */
+static size_t group_mark_length(struct stow_span rest, char decimal_mark)
+{
+    const char *const marks[] = {
+        decimal_mark == '.' ? "," : ".", " ", "'", "\u00A0", "\u202F", "\u2019"};
+    for (size_t i = 0; i < STOW_COUNT(marks); i++) {
+        if (stow_span_starts(rest, marks[i])) {
+            return strlen(marks[i]);
+        }
+    }
+    return 0;
+}
+
+static size_t copy_digits(struct stow_span *rest, char **to)
+{
+    size_t count = 0;
+    while (count < rest->length && stow_is_digit(rest->bytes[count])) {
+        *(*to)++ = rest->bytes[count++];
+    }
+    *rest = stow_span_after(*rest, count);
+    return count;
+}
+
+bool stow_csv_number(struct stow_span cell, char decimal_mark, double *value)
+{
+    char plain[LONGEST_NUMBER_BYTES + 1] = "";
+    char *to = plain;
+    if (cell.length > LONGEST_NUMBER_BYTES) {
+        return false;
+    }
+    if (stow_take_byte(&cell, '-')) {
+        *to++ = '-';
+    } else {
+        stow_take_byte(&cell, '+');
+    }
+    bool starts_with_zero = stow_span_starts(cell, "0");
+    size_t first_group = copy_digits(&cell, &to);
+    for (size_t mark = 0; (mark = group_mark_length(cell, decimal_mark)) > 0;) {
+        cell = stow_span_after(cell, mark);
+        if (starts_with_zero || first_group < 1 || first_group > 3 ||
+            copy_digits(&cell, &to) != 3) {
+            return false;
+        }
+    }
+    if (stow_take_byte(&cell, decimal_mark)) {
+        *to++ = '.';
+    }
+    memcpy(to, cell.bytes, cell.length);
+    return !memchr(to, '.', cell.length) && !memchr(to, '\0', cell.length) &&
+           stow_parse_number(plain, value);
+}
