@@ -1,0 +1,27 @@
+/* traces.h: what every command that reads a trace shares: its options, opening it, and telling the
+ * user what was read.
+ *
+ *     struct stow_trace_options options = stow_trace_options_of(call);
+ *     options.wants_readers = true;
+ *     struct stow_trace *trace = stow_trace_open(&options, call->arena, call->err);
+ *     if (!trace || !stow_trace_require_events(trace, call->err)) return;
+ *     stow_put_trace(answer, trace, call->arena, &warnings);
+ */
+#ifndef STOW_CLI_TRACES_H
+#define STOW_CLI_TRACES_H
+
+#include "cli/command.h"
+#include "workloads/traces/settings.h"
+#include "workloads/traces/summary.h"
+
+/* --trace-format, --time-scale, --exclude, and the mapping of a CSV's columns. */
+extern const struct stow_option stow_trace_reading_options[];
+/* --client, --requester, --site, --key-prefix, --from, --until. */
+extern const struct stow_option stow_trace_filter_options[];
+
+/* The call's arguments as the paths, with its threads, its observer and those of the options above
+ * that were given. A bad value goes to call->err, and stow_trace_open() then returns NULL. For a
+ * spec's entry there is stow_trace_options_read(). */
+struct stow_trace_options stow_trace_options_of(const struct stow_call *call);
+
+#endif

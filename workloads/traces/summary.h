@@ -1,0 +1,19 @@
+/* summary.h: what was read, skipped and malformed, as a part of an answer. */
+#ifndef STOW_WORKLOADS_TRACES_SUMMARY_H
+#define STOW_WORKLOADS_TRACES_SUMMARY_H
+
+#include "base/json.h"
+#include "workloads/traces/trace.h"
+
+/* Adds the object `trace` (schemas/trace-input.schema.json) to `parent`, and to `warnings` a line
+ * for each thing that the user should know, the first malformed lines among them. A view shows it
+ * with stow_view_trace_input() of report/views/trace_input.h. */
+void stow_put_trace(cJSON *parent, const struct stow_trace *trace, struct stow_arena *arena,
+                    struct stow_texts *warnings);
+
+/* The two halves of that: the keys of `trace`, put straight into `object`; and the warnings. */
+void stow_put_trace_facts(cJSON *object, const struct stow_trace *trace);
+void stow_trace_warnings(const struct stow_trace *trace, struct stow_arena *arena,
+                         struct stow_texts *warnings);
+
+#endif

@@ -1,0 +1,184 @@
+/* trace.h: the one way to read access logs.
+ *
+ * stow_trace_open() reads all the input once: it parses, filters, numbers the objects and puts the
+ * events in time order. Every fault of the input is reported there. The events are kept packed, at
+ * about 10 bytes each, in memory while they are few and then in a temporary file that has no name.
+ * So memory grows with objects and not with requests, the facts below are known before the first
+ * event is seen, and a pass costs a few nanoseconds an event, for standard input too.
+ *
+ *     struct stow_pass *pass = stow_pass_start(trace, arena, err);
+ *     for (struct stow_batch batch; stow_pass_next(pass, &batch);) { ... }
+ *     return stow_ok(err);
+ *
+ * Events of the same time keep the order of the input, with a folder's files taken by name. An open
+ * trace never changes, so any number of passes may run at once, each thread with its own arena and
+ * error. Nothing depends on the number of threads.
+ *
+ * Objects are numbered densely in the order of the input, which need not be that of time. A policy
+ * that must not see the future should read nothing into a number, nor into the facts. */
+#ifndef STOW_WORKLOADS_TRACES_TRACE_H
+#define STOW_WORKLOADS_TRACES_TRACE_H
+
+#include "base/date.h"
+#include "base/observer.h"
+#include "workloads/traces/event.h"
+
+enum {
+    STOW_DISK_BLOCK_BYTES = 4096,
+    STOW_MOST_OBJECTS = 800000000,
+    STOW_MOST_SITES = 65535,
+    STOW_MOST_SHOWN_LINES = 5,
+};
+
+/* Which requests become one event for each block that they touch. The object is then the block,
+ * `object_bytes` its size, `size_bytes` the bytes moved within it, and `offset_bytes` where those
+ * start in the volume or whole object. */
+enum stow_cutting {
+    STOW_CUT_NOTHING,      /* In a block trace, an object is then a whole volume. */
+    STOW_CUT_BLOCK_TRACES, /* Object traces stay whole. */
+    STOW_CUT_EVERYTHING,   /* A request with no offset starts at 0. */
+};
+
+/* For a CSV file that is not in the native layout. */
+struct stow_csv_layout {
+    struct stow_texts columns; /* "time=ts", "key=bucket+path", "size=4". */
+    struct stow_texts ops;     /* "read=0", "write=1". */
+    const char *time_unit;     /* One of stow_time_units; NULL to tell it from the file. */
+    uint64_t size_unit_bytes;  /* 0 is 1. */
+    uint64_t offset_unit_bytes;
+    enum stow_date_order date_order;
+    char decimal_mark; /* 0 to tell it from the file. */
+};
+
+extern const char *const stow_time_units[]; /* Ends with NULL. */
+
+/* Empty lists and NULLs let everything through. The first three pick whose reads count; writes and
+ * deletes pass them, since anyone's write makes a copy stale. */
+struct stow_trace_filter {
+    struct stow_texts clients;    /* Addresses, ranges such as 10.0.0.0/8, or name patterns. */
+    struct stow_texts requesters; /* Patterns, with * and ?. */
+    struct stow_texts sites;
+    struct stow_texts key_prefixes;
+    const char *from; /* A date, or seconds on the trace's own clock. */
+    const char *until;
+};
+
+/* All zero, but for `paths`, is a good start. */
+struct stow_trace_options {
+    struct stow_texts paths;    /* Files, folders, or "-". */
+    struct stow_texts excludes; /* Patterns of file names to pass over in folders. */
+    const char *format;         /* NULL to detect it. */
+    struct stow_csv_layout layout;
+    struct stow_trace_filter filter;
+    double time_scale; /* Stretches the clock, about the first event. 0 is 1. */
+
+    enum stow_cutting cutting;
+    uint64_t block_bytes; /* 0 is STOW_DISK_BLOCK_BYTES. */
+
+    /* Keeps every event of this share of the objects (of the blocks, if cut). 0 is 1. */
+    double sample_rate;
+    /* Halves the sample rate as often as it takes to stay within this many. 0 sets no limit. */
+    size_t most_objects;
+
+    bool wants_names;   /* For stow_trace_name(). Costs their length in memory. */
+    bool wants_readers; /* Otherwise every event's reader is 0. */
+
+    size_t threads;
+    const struct stow_observer *observer;
+};
+
+struct stow_malformed_line {
+    const char *file;
+    uint64_t line; /* In a binary or JSON file, the record's number. */
+    const char *reason;
+    const char *text; /* Its start. */
+};
+
+struct stow_reader {
+    const char *client; /* Either may be "". */
+    const char *requester;
+};
+
+struct stow_trace_facts {
+    const char *name; /* The paths, for messages. */
+    const char *format;
+    uint64_t files;
+
+    /* Each record of the input is one of these. They count requests, before cutting or sampling. */
+    uint64_t reads;
+    uint64_t writes;
+    uint64_t deletes;
+    uint64_t ignored; /* Well formed, but it failed or moved no object's data. */
+    uint64_t filtered;
+    uint64_t malformed;
+    double read_bytes;
+    double write_bytes;
+    struct stow_malformed_line shown[STOW_MOST_SHOWN_LINES]; /* The first malformed ones. */
+    size_t shown_count;
+
+    /* On the events' clock, and before sampling. Both are 0 if there are no events or no times. */
+    double first_time_s;
+    double last_time_s;
+    double time_scale;
+    bool has_times;
+    bool has_sizes;      /* Some request moved a byte. */
+    bool is_block_trace; /* Keys are volumes, and every event has an offset. */
+    bool was_reordered;
+    uint8_t flags_seen; /* Each enum stow_event_flag that some request has. */
+
+    /* What a pass gives. */
+    uint64_t event_count;
+    size_t object_count;
+    size_t site_count; /* These two include number 0, so 1 means that none is logged. */
+    size_t reader_count;
+    uint64_t block_bytes; /* 0 if not cut. */
+    uint64_t largest_object_bytes;
+    double sample_rate;
+    /* Events of each enum stow_op, and their bytes, after cutting but before sampling. */
+    uint64_t unsampled_events[3];
+    double unsampled_bytes[3];
+
+    struct stow_texts notes; /* What the user should know about how the input was read. */
+};
+
+struct stow_trace;
+struct stow_pass;
+
+/* NULL on failure. A trace with no events is no failure; see stow_trace_require_events(). */
+struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
+                                   struct stow_arena *arena, struct stow_error *err);
+
+/* A trace of events in memory, in any order, for tests and for traces made from others. `options`
+ * may be NULL, and only its time scale, cutting and sampling apply. Unless it cuts or samples, the
+ * objects keep their numbers. `sites` names sites 1, 2... and ends in NULL; it may be NULL. */
+struct stow_trace *stow_trace_of_events(const struct stow_event *events, size_t count,
+                                        const char *const *sites,
+                                        const struct stow_trace_options *options,
+                                        struct stow_arena *arena, struct stow_error *err);
+
+/* Every request of an uncut trace, cut into blocks: for a planner that needs both views. */
+struct stow_trace *stow_trace_cut(const struct stow_trace *whole, uint64_t block_bytes,
+                                  struct stow_arena *arena, struct stow_error *err);
+
+const struct stow_trace_facts *stow_trace_facts(const struct stow_trace *trace);
+
+/* Fails, saying what became of the records, if the trace has no events. */
+bool stow_trace_require_events(const struct stow_trace *trace, struct stow_error *err);
+
+/* 64 bits that stand for the object's key, the same in every file and run. Mix them before use. */
+uint64_t stow_trace_key(const struct stow_trace *trace, uint32_t object);
+/* The key as logged ("bucket/path"); for a block, that of its volume or whole object. A made-up
+ * name if the trace has none, or was opened without `wants_names`. */
+const char *stow_trace_name(const struct stow_trace *trace, uint32_t object,
+                            struct stow_arena *arena);
+/* In lower case; "" for site 0. */
+const char *stow_trace_site(const struct stow_trace *trace, uint16_t site);
+struct stow_reader stow_trace_reader(const struct stow_trace *trace, uint32_t reader);
+
+/* The arena owns the pass. Only a failing disk can set the error, which ends the pass. */
+struct stow_pass *stow_pass_start(const struct stow_trace *trace, struct stow_arena *arena,
+                                  struct stow_error *err);
+/* The batch is valid until the next call. */
+bool stow_pass_next(struct stow_pass *pass, struct stow_batch *batch);
+
+#endif
