@@ -5,7 +5,7 @@
 #include "report/report.h"
 
 const struct stow_option stow_common_options[] = {
-    {"format", "NAME", "table (the default), json, csv, markdown or html", false},
+    {"format", "NAME", "table (default), json, csv, markdown, html, or focus (FinOps CSV)", false},
     {"out-file", "FILE", "write there, whole or not at all; its extension picks the format", false},
     {"threads", "N", "threads to use (default: all); the answer is the same for any", false},
     {"quiet", NULL, "no progress or notes on standard error", false},

@@ -4,8 +4,13 @@
 #include "report/views/views.h"
 #include "report/writers/writers.h"
 
-const struct stow_writer *const stow_writers[] = {&stow_table_writer, &stow_json_writer,
-                                                  &stow_csv_writer, &stow_markdown_writer, NULL};
+const struct stow_writer *const stow_writers[] = {&stow_table_writer,
+                                                  &stow_json_writer,
+                                                  &stow_csv_writer,
+                                                  &stow_markdown_writer,
+                                                  &stow_html_writer,
+                                                  &stow_focus_writer,
+                                                  NULL};
 
 static const struct stow_view *const view_groups[] = {
     stow_plan_views,  stow_catalog_views, stow_profile_views,

@@ -69,9 +69,12 @@ void stow_view_cost_chart(struct stow_node document, struct stow_page *page)
     stow_chart_series(chart, "A month");
     for (size_t i = 0; i < parts.entries.count; i++) {
         const struct stow_tally_entry *part = &parts.entries.items[i];
-        stow_chart_point(
-            chart, (struct stow_chart_point){.label = stow_capitalised(page->arena, part->name),
-                                             .y = part->sum});
+        const char *label = stow_capitalised(page->arena, part->name);
+        if (costs.usd_per_month > 0) {
+            label = stow_format(page->arena, "%s, %s", label,
+                                stow_percent_text(page->arena, part->sum / costs.usd_per_month));
+        }
+        stow_chart_point(chart, (struct stow_chart_point){.label = label, .y = part->sum});
     }
 }
 

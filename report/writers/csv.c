@@ -52,18 +52,31 @@ static void write_row(const struct stow_table *table, const struct stow_cell *ce
     stow_buffer_text(out, "\n");
 }
 
+void stow_write_csv(const struct stow_table *table, struct stow_buffer *out)
+{
+    struct stow_buffer rows = stow_buffer_new(out->arena);
+    write_row(table, NULL, &rows);
+    for (size_t row = 0; row + table->ends_in_total < stow_table_rows(table); row++) {
+        write_row(table, stow_table_cell(table, row, 0), &rows);
+    }
+    /* Excel misreads UTF-8 that has no byte-order mark, and some scripts trip on one. So it is
+     * written only where it makes a difference. */
+    bool is_ascii = true;
+    for (size_t i = 0; i < rows.length; i++) {
+        is_ascii &= (unsigned char)rows.bytes[i] < 0x80;
+    }
+    stow_buffer_repeat(out, "\xEF\xBB\xBF", !is_ascii);
+    stow_buffer_bytes(out, rows.bytes, rows.length);
+}
+
 static void write_csv(const struct stow_page *page, struct stow_node document,
                       const struct stow_report_style *style, struct stow_buffer *out)
 {
     (void)style;
-    const struct stow_table *table = page->csv;
-    if (!table) {
+    if (page->csv) {
+        stow_write_csv(page->csv, out);
+    } else {
         stow_node_fail(document, NULL, "has no table to write as CSV; use another --format");
-        return;
-    }
-    write_row(table, NULL, out);
-    for (size_t row = 0; row + table->ends_in_total < stow_table_rows(table); row++) {
-        write_row(table, stow_table_cell(table, row, 0), out);
     }
 }
 

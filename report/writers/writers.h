@@ -8,6 +8,11 @@ extern const struct stow_writer stow_table_writer;
 extern const struct stow_writer stow_json_writer;
 extern const struct stow_writer stow_csv_writer;
 extern const struct stow_writer stow_markdown_writer;
+extern const struct stow_writer stow_html_writer;
+extern const struct stow_writer stow_focus_writer;
+
+/* The columns that have a `key`. */
+void stow_write_csv(const struct stow_table *table, struct stow_buffer *out);
 
 /* The columns to show people: not those for CSV alone, nor those in which every cell is empty.
  * Returns their number. */
