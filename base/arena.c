@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* Under the address sanitizer each allocation is a block of its own, so overruns are seen. */
 #ifdef __SANITIZE_ADDRESS__
@@ -176,4 +177,14 @@ void *stow_reserve(struct stow_arena *arena, void *block, size_t wanted, size_t 
     size_t doubled = *capacity < 4 ? 8 : *capacity * 2;
     *capacity = wanted > doubled ? wanted : doubled;
     return stow_resize(arena, block, *capacity, item_bytes);
+}
+
+void stow_expect_random_access(void *block, size_t bytes)
+{
+    const size_t large_page_bytes = (size_t)2 << 20;
+    size_t lead = (large_page_bytes - (uintptr_t)block % large_page_bytes) % large_page_bytes;
+    if (bytes >= lead + large_page_bytes) {
+        size_t pages = (bytes - lead) / large_page_bytes;
+        madvise((char *)block + lead, pages * large_page_bytes, MADV_HUGEPAGE);
+    }
 }

@@ -46,6 +46,9 @@ void stow_release(struct stow_arena *arena, void *block);
 void *stow_reserve(struct stow_arena *arena, void *block, size_t wanted, size_t item_bytes,
                    size_t *capacity) STOW_NEVER_NULL;
 
+/* Asks the system for large pages under a table that is read at random, before its first use. */
+void stow_expect_random_access(void *block, size_t bytes);
+
 /* A growing array; all zero is empty. Growth moves the items. */
 #define STOW_LIST(type)                                                                            \
     struct {                                                                                       \

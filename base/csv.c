@@ -140,10 +140,12 @@ bool stow_csv_next(struct stow_csv *csv)
     return false;
 }
 
-/* The line of the first row that passes, or UINT64_MAX. */
-static uint64_t header_line(struct stow_csv trial, stow_row_test *is_header, void *context)
+/* The line of the first row that passes, if that is before `limit`; or UINT64_MAX. */
+static uint64_t header_line(struct stow_csv trial, uint64_t limit, stow_row_test *is_header,
+                            void *context)
 {
-    for (size_t i = 0; i <= STOW_MOST_TITLE_ROWS && stow_csv_next(&trial); i++) {
+    for (size_t i = 0; i <= STOW_MOST_TITLE_ROWS && stow_csv_next(&trial) && trial.line < limit;
+         i++) {
         if (is_header(&trial, context)) {
             return trial.line;
         }
@@ -157,7 +159,7 @@ bool stow_csv_find_header(struct stow_csv *csv, stow_row_test *is_header, void *
     uint64_t first = UINT64_MAX;
     for (const char *separator = ",;\t|"; *separator; separator++) {
         struct stow_csv trial = stow_csv_new(stow_lines_preview(csv->lines, scratch), *separator);
-        uint64_t line = header_line(trial, is_header, context);
+        uint64_t line = header_line(trial, first, is_header, context);
         if (line < first) {
             first = line;
             csv->separator = *separator;

@@ -116,6 +116,7 @@ static void start_row(struct stow_reuse *reuse, size_t slots)
     }
     reuse->memory = stow_resize(reuse->arena, reuse->memory, total + BRANCHES, sizeof(uint64_t));
     char *aligned = (char *)reuse->memory + (LINE_BYTES - (uintptr_t)reuse->memory % LINE_BYTES);
+    stow_expect_random_access(aligned, total * sizeof(uint64_t));
     memset(aligned, 0, total * sizeof(uint64_t));
     for (size_t level = 0; level < reuse->level_count; level++) {
         reuse->levels[level] = (uint64_t *)aligned + starts[level];
@@ -246,6 +247,7 @@ static void grow_objects(struct stow_reuse *reuse, size_t wanted)
     size_t old_count = reuse->object_count;
     reuse->slot_of = stow_reserve(reuse->arena, reuse->slot_of, wanted, sizeof *reuse->slot_of,
                                   &reuse->object_count);
+    stow_expect_random_access(reuse->slot_of, reuse->object_count * sizeof *reuse->slot_of);
     memset(reuse->slot_of + old_count, 0,
            (reuse->object_count - old_count) * sizeof *reuse->slot_of);
 }

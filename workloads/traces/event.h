@@ -34,6 +34,7 @@ struct stow_event {
     uint16_t site;   /* The region or rack that asked: below site_count. 0 is "not logged". */
     uint8_t op;      /* An enum stow_op. */
     uint8_t flags;   /* Of enum stow_event_flag. */
+    uint32_t unused; /* Named so that it is 0, and packs to nothing. */
 };
 
 enum {

@@ -13,6 +13,8 @@
         "from", "until"
 
 #define STOW_TIME_SCALES STOW_BETWEEN(1e-6, 1e6)
+#define STOW_UNIT_BYTES STOW_WHOLE(1, 0x1p30)
+#define STOW_UNIT_HINT "a whole number of bytes from 1 to 1GiB, such as 512 or 1KiB"
 /* The values of date_order and decimal_mark. Each ends with NULL. */
 extern const char *const stow_date_orders[];
 extern const char *const stow_decimal_marks[];

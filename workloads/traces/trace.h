@@ -36,7 +36,7 @@ enum {
 enum stow_cutting {
     STOW_CUT_NOTHING,      /* In a block trace, an object is then a whole volume. */
     STOW_CUT_BLOCK_TRACES, /* Object traces stay whole. */
-    STOW_CUT_EVERYTHING,   /* A request with no offset starts at 0. */
+    STOW_CUT_EVERYTHING,   /* With no offset a request starts at 0; with no size it is one block. */
 };
 
 /* For a CSV file that is not in the native layout. */
@@ -152,6 +152,16 @@ struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
  * may be NULL, and only its time scale, cutting and sampling apply. Unless it cuts or samples, the
  * objects keep their numbers. `sites` names sites 1, 2... and ends in NULL; it may be NULL. */
 struct stow_trace *stow_trace_of_events(const struct stow_event *events, size_t count,
+                                        const char *const *sites,
+                                        const struct stow_trace_options *options,
+                                        struct stow_arena *arena, struct stow_error *err);
+
+/* Fills up to STOW_BATCH_EVENTS events, and returns how many; 0 at the end. */
+typedef size_t stow_event_source(void *context, struct stow_event *events);
+
+/* The same, for more events than memory holds. Objects are numbered afresh, and the numbers that
+ * the source gave become their keys. `name` is for messages. */
+struct stow_trace *stow_trace_of_source(const char *name, stow_event_source *source, void *context,
                                         const char *const *sites,
                                         const struct stow_trace_options *options,
                                         struct stow_arena *arena, struct stow_error *err);

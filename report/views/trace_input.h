@@ -1,0 +1,14 @@
+/* trace_input.h: what was read of a trace, for any view of an answer that came from one. */
+#ifndef STOW_REPORT_VIEWS_TRACE_INPUT_H
+#define STOW_REPORT_VIEWS_TRACE_INPUT_H
+
+#include "report/views/views.h"
+
+/* One paragraph, from an object as in schemas/trace-input.schema.json. A missing one adds nothing.
+ */
+void stow_view_trace_input(struct stow_node trace, struct stow_page *page);
+
+/* Whether a time is late enough to be Unix time, and not on a trace's own clock. */
+bool stow_is_calendar_time(double time_s);
+
+#endif

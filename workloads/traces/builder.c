@@ -1,0 +1,338 @@
+#include "workloads/traces/builder.h"
+
+#include <math.h>
+
+#include "base/units.h"
+#include "workloads/traces/order.h"
+#include "workloads/traces/sampling.h"
+
+enum {
+    MOST_BLOCKS_IN_REQUEST = 1 << 24
+};
+
+static const uint32_t dropped = UINT32_MAX;
+
+static void free_spool(void *trace)
+{
+    stow_spool_free(((struct stow_trace *)trace)->spool);
+}
+
+struct stow_builder stow_builder_new(const struct stow_trace_options *options,
+                                     struct stow_arena *arena, struct stow_error *err)
+{
+    struct stow_trace *trace = STOW_NEW(arena, struct stow_trace, 1);
+    trace->arena = stow_arena_child(arena);
+    trace->spool = stow_spool_new(arena, err);
+    stow_arena_defer(arena, free_spool, trace);
+    trace->numbering.arena = trace->arena;
+    trace->sites = stow_dictionary_new(trace->arena);
+    trace->facts = (struct stow_trace_facts){
+        .first_time_s = INFINITY,
+        .last_time_s = -INFINITY,
+        .has_times = true,
+        .time_scale = options->time_scale > 0 ? options->time_scale : 1,
+        .sample_rate = options->sample_rate > 0 ? options->sample_rate : 1,
+    };
+    return (struct stow_builder){.trace = trace,
+                                 .options = *options,
+                                 .err = err,
+                                 .pieces = stow_parcel_new(trace->arena),
+                                 .whole_names = stow_dictionary_new(trace->arena),
+                                 .readers = stow_dictionary_new(trace->arena)};
+}
+
+/* What a parcel's events add up to. Sums are whole numbers within it, so nothing is rounded. */
+struct tally {
+    uint64_t counts[3];
+    uint64_t bytes[3];
+    uint64_t largest_bytes;
+    double first_time_s;
+    double last_time_s;
+    bool steps_back;
+    uint8_t flags;
+};
+
+static struct tally tally_of(const struct stow_parcel *parcel)
+{
+    struct tally tally = {.first_time_s = INFINITY, .last_time_s = -INFINITY};
+    uint64_t all_bytes = 0;
+    for (size_t i = 0; i < parcel->count; i++) {
+        const struct stow_event *event = &parcel->events[i];
+        all_bytes += event->size_bytes;
+        if (event->op != STOW_READ) {
+            tally.counts[event->op]++;
+            tally.bytes[event->op] += event->size_bytes;
+        }
+        uint64_t held = stow_held_bytes(event);
+        tally.largest_bytes = held > tally.largest_bytes ? held : tally.largest_bytes;
+        tally.flags |= event->flags;
+        double time_s = event->time_s;
+        tally.steps_back |= time_s < tally.last_time_s;
+        tally.first_time_s = time_s < tally.first_time_s ? time_s : tally.first_time_s;
+        tally.last_time_s = time_s > tally.last_time_s ? time_s : tally.last_time_s;
+    }
+    tally.counts[STOW_READ] = parcel->count - tally.counts[STOW_WRITE] - tally.counts[STOW_DELETE];
+    tally.bytes[STOW_READ] = all_bytes - tally.bytes[STOW_WRITE] - tally.bytes[STOW_DELETE];
+    return tally;
+}
+
+static void count_requests(struct stow_trace_facts *facts, const struct tally *tally)
+{
+    facts->reads += tally->counts[STOW_READ];
+    facts->writes += tally->counts[STOW_WRITE];
+    facts->deletes += tally->counts[STOW_DELETE];
+    facts->read_bytes += (double)tally->bytes[STOW_READ];
+    facts->write_bytes += (double)tally->bytes[STOW_WRITE];
+    facts->flags_seen |= tally->flags;
+    facts->was_reordered |= tally->steps_back || tally->first_time_s < facts->last_time_s;
+    facts->first_time_s = fmin(facts->first_time_s, tally->first_time_s);
+    facts->last_time_s = fmax(facts->last_time_s, tally->last_time_s);
+}
+
+static void count_events(struct stow_trace_facts *facts, const struct tally *tally)
+{
+    for (size_t op = 0; op < STOW_COUNT(tally->counts); op++) {
+        facts->unsampled_events[op] += tally->counts[op];
+        facts->unsampled_bytes[op] += (double)tally->bytes[op];
+    }
+    if (tally->largest_bytes > facts->largest_object_bytes) {
+        facts->largest_object_bytes = tally->largest_bytes;
+    }
+}
+
+/* Turns the parcel's own numbers for sites and readers into the trace's. */
+static void adopt_labels(struct stow_builder *builder, struct stow_parcel *parcel)
+{
+    if (parcel->sites.texts.count == 1 && parcel->readers.texts.count == 1) {
+        return;
+    }
+    size_t sites[STOW_BATCH_EVENTS + 1] = {0};
+    size_t readers[STOW_BATCH_EVENTS + 1] = {0};
+    for (size_t i = 1; i < parcel->sites.texts.count; i++) {
+        const char *name = stow_lower_case(parcel->text_arena, parcel->sites.texts.items[i]);
+        sites[i] = stow_dictionary_add(&builder->trace->sites, stow_span_of(name));
+    }
+    for (size_t i = 1; i < parcel->readers.texts.count; i++) {
+        readers[i] =
+            stow_dictionary_add(&builder->readers, stow_span_of(parcel->readers.texts.items[i]));
+    }
+    for (size_t i = 0; i < parcel->count; i++) {
+        parcel->events[i].site = (uint16_t)sites[parcel->events[i].site];
+        parcel->events[i].reader = (uint32_t)readers[parcel->events[i].reader];
+    }
+    if (builder->trace->sites.texts.count - 1 > STOW_MOST_SITES) {
+        stow_error_set(builder->err, STOW_EINPUT,
+                       "%s: has more than the limit of %d sites; a site is a region or a rack",
+                       builder->trace->facts.name, STOW_MOST_SITES);
+    }
+}
+
+static void keep_sample(struct stow_parcel *parcel, double rate)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < parcel->count; i++) {
+        if (stow_is_sampled(parcel->keys[i], rate)) {
+            parcel->events[kept] = parcel->events[i];
+            parcel->keys[kept] = parcel->keys[i];
+            parcel->names[kept++] = parcel->names[i];
+        }
+    }
+    parcel->count = kept;
+}
+
+/* Returns each object's new number, or `dropped`. */
+static const uint32_t *drop_objects(struct stow_trace *trace, struct stow_arena *scratch)
+{
+    struct stow_numbering *numbering = &trace->numbering;
+    stow_numbering_rest(numbering);
+    uint32_t *renumbered = STOW_NEW(scratch, uint32_t, numbering->keys.count);
+    size_t kept = 0;
+    for (size_t i = 0; i < numbering->keys.count; i++) {
+        renumbered[i] = dropped;
+        if (!stow_is_sampled(numbering->keys.items[i], trace->facts.sample_rate)) {
+            continue;
+        }
+        if (trace->names.count > 0) {
+            trace->names.items[kept] = trace->names.items[i];
+        }
+        numbering->keys.items[kept] = numbering->keys.items[i];
+        renumbered[i] = (uint32_t)kept++;
+    }
+    numbering->keys.count = kept;
+    trace->names.count = trace->names.count > 0 ? kept : 0;
+    return renumbered;
+}
+
+/* Leaves the trace as it would be had the rate been this low from the start. */
+static void halve_sample(struct stow_builder *builder)
+{
+    struct stow_trace *trace = builder->trace;
+    struct stow_arena *scratch = stow_arena_like(trace->arena);
+    trace->facts.sample_rate /= 2;
+    trace->facts.event_count = 0;
+    const uint32_t *renumbered = drop_objects(trace, scratch);
+    struct stow_spool *old = trace->spool;
+    trace->spool = stow_spool_new(trace->arena, builder->err);
+    struct stow_spool_cursor cursor =
+        stow_spool_cursor(old, 0, stow_spool_flush(old), scratch, builder->err);
+    while (stow_spool_next(&cursor)) {
+        size_t kept = 0;
+        for (size_t i = 0; i < cursor.count; i++) {
+            struct stow_event event = cursor.events[i];
+            event.object = renumbered[event.object];
+            cursor.events[kept] = event;
+            kept += event.object != dropped;
+        }
+        stow_spool_append(trace->spool, cursor.events, kept);
+        trace->facts.event_count += kept;
+    }
+    stow_spool_free(old);
+    stow_arena_free(scratch);
+}
+
+static void keep_names(struct stow_builder *builder, const struct stow_parcel *parcel)
+{
+    struct stow_trace *trace = builder->trace;
+    for (size_t i = 0; i < parcel->count; i++) {
+        if (parcel->events[i].object != trace->names.count) {
+            continue;
+        }
+        const char *name = parcel->has_names ? parcel->names[i] : NULL;
+        if (name && parcel == builder->pieces) { /* Blocks share one copy. */
+            size_t number = stow_dictionary_add(&builder->whole_names, stow_span_of(name));
+            name = builder->whole_names.texts.items[number];
+        } else if (name) {
+            name = stow_text_copy(trace->arena, name, strlen(name));
+        }
+        STOW_PUSH(trace->arena, &trace->names, name);
+    }
+}
+
+static void store(struct stow_builder *builder, struct stow_parcel *parcel)
+{
+    struct stow_trace *trace = builder->trace;
+    if (trace->facts.sample_rate < 1) {
+        keep_sample(parcel, trace->facts.sample_rate);
+    }
+    stow_number_events(&trace->numbering, parcel->keys, parcel->events, parcel->count);
+    if (builder->options.wants_names) {
+        keep_names(builder, parcel);
+    }
+    stow_spool_append(trace->spool, parcel->events, parcel->count);
+    trace->facts.event_count += parcel->count;
+    size_t most = builder->options.most_objects;
+    while (most > 0 && trace->numbering.keys.count > most) {
+        halve_sample(builder);
+    }
+    if (trace->numbering.keys.count > STOW_MOST_OBJECTS) {
+        stow_error_set(builder->err, STOW_EINPUT,
+                       "%s: has more than the limit of %d objects; take a sample with "
+                       "--sample-rate or --memory-limit",
+                       trace->facts.name, STOW_MOST_OBJECTS);
+    }
+}
+
+static void store_pieces(struct stow_builder *builder)
+{
+    struct tally tally = tally_of(builder->pieces);
+    count_events(&builder->trace->facts, &tally);
+    store(builder, builder->pieces);
+    builder->pieces->count = 0;
+}
+
+static void cut_request(struct stow_builder *builder, const struct stow_parcel *parcel,
+                        size_t index)
+{
+    struct stow_parcel *pieces = builder->pieces;
+    uint64_t block_bytes = builder->trace->facts.block_bytes;
+    struct stow_event piece = parcel->events[index];
+    uint64_t end = piece.offset_bytes + piece.size_bytes;
+    if (piece.size_bytes / block_bytes > MOST_BLOCKS_IN_REQUEST) {
+        struct stow_arena *arena = builder->trace->arena;
+        stow_error_set(builder->err, STOW_EINPUT,
+                       "%s: a request of %s is more than the limit of %d blocks of %s; use larger "
+                       "blocks",
+                       builder->trace->facts.name, stow_size_text(arena, (double)piece.size_bytes),
+                       MOST_BLOCKS_IN_REQUEST, stow_size_text(arena, (double)block_bytes));
+        return;
+    }
+    if (piece.size_bytes == 0 && parcel->is_block_trace) {
+        return;
+    }
+    uint64_t first_key = stow_mix(~parcel->keys[index]);
+    uint8_t flags = (piece.flags & STOW_EDGE_HIT) | STOW_HAS_OFFSET | STOW_HAS_OBJECT_SIZE;
+    piece.object_bytes = block_bytes;
+    uint64_t block = piece.offset_bytes / block_bytes;
+    do {
+        uint64_t block_end = (block + 1) * block_bytes;
+        piece.size_bytes = (end < block_end ? end : block_end) - piece.offset_bytes;
+        piece.flags = (uint8_t)(flags | (piece.size_bytes < block_bytes ? STOW_PARTIAL : 0));
+        pieces->events[pieces->count] = piece;
+        pieces->keys[pieces->count] = first_key + block++;
+        pieces->names[pieces->count++] = parcel->names[index];
+        if (pieces->count == STOW_BATCH_EVENTS) {
+            store_pieces(builder);
+        }
+        flags |= STOW_CONTINUES;
+        piece.offset_bytes = block_end;
+    } while (piece.offset_bytes < end && stow_ok(builder->err));
+}
+
+void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel)
+{
+    struct stow_trace_facts *facts = &builder->trace->facts;
+    const struct stow_trace_options *options = &builder->options;
+    if (parcel->count == 0 || !stow_ok(builder->err)) {
+        return;
+    }
+    facts->is_block_trace |= parcel->is_block_trace;
+    struct tally tally = tally_of(parcel);
+    count_requests(facts, &tally);
+    adopt_labels(builder, parcel);
+    if (options->cutting == STOW_CUT_NOTHING ||
+        (options->cutting == STOW_CUT_BLOCK_TRACES && !parcel->is_block_trace)) {
+        count_events(facts, &tally);
+        store(builder, parcel);
+        return;
+    }
+    facts->block_bytes = options->block_bytes ? options->block_bytes : STOW_DISK_BLOCK_BYTES;
+    builder->pieces->has_names = parcel->has_names;
+    for (size_t i = 0; i < parcel->count && stow_ok(builder->err); i++) {
+        cut_request(builder, parcel, i);
+    }
+    store_pieces(builder); /* Their names die with the parcel. */
+}
+
+static void split_readers(const struct stow_builder *builder)
+{
+    struct stow_trace *trace = builder->trace;
+    for (size_t i = 0; i < builder->readers.texts.count; i++) {
+        struct stow_span requester = stow_span_of(builder->readers.texts.items[i]);
+        struct stow_span client = stow_take_until(&requester, STOW_READER_JOINT);
+        STOW_PUSH(trace->arena, &trace->clients, stow_span_text(trace->arena, client));
+        STOW_PUSH(trace->arena, &trace->requesters, requester.bytes);
+    }
+}
+
+struct stow_trace *stow_builder_finish(struct stow_builder *builder)
+{
+    struct stow_trace *trace = builder->trace;
+    struct stow_trace_facts *facts = &trace->facts;
+    stow_numbering_rest(&trace->numbering);
+    if (facts->was_reordered && stow_ok(builder->err)) {
+        trace->spool =
+            stow_order_by_time(trace->spool, stow_usual_order_limits, trace->arena, builder->err);
+    }
+    trace->spool_end = stow_spool_flush(trace->spool);
+    split_readers(builder);
+    if (facts->first_time_s > facts->last_time_s) {
+        facts->first_time_s = 0;
+        facts->last_time_s = 0;
+    }
+    facts->last_time_s = stow_stretched_s(facts, facts->last_time_s);
+    facts->has_sizes = facts->read_bytes + facts->write_bytes > 0;
+    facts->object_count = trace->numbering.keys.count;
+    facts->site_count = trace->sites.texts.count;
+    facts->reader_count = trace->clients.count;
+    return stow_ok(builder->err) ? trace : NULL;
+}

@@ -1,0 +1,47 @@
+/* builder.h: the inside of a trace, and how parcels of requests become one: cut into blocks,
+ * sampled, numbered, spooled and at last put in time order. One thread at a time. */
+#ifndef STOW_WORKLOADS_TRACES_BUILDER_H
+#define STOW_WORKLOADS_TRACES_BUILDER_H
+
+#include "workloads/traces/numbering.h"
+#include "workloads/traces/parcel.h"
+#include "workloads/traces/spool.h"
+#include "workloads/traces/trace.h"
+
+struct stow_trace {
+    struct stow_trace_facts facts;
+    struct stow_arena *arena;
+    struct stow_spool *spool; /* Its times are not stretched. */
+    uint64_t spool_end;
+    struct stow_numbering numbering;
+    struct stow_texts names; /* By object; empty, or any may be NULL. */
+    struct stow_dictionary sites;
+    struct stow_texts clients; /* These two by reader. */
+    struct stow_texts requesters;
+};
+
+/* A time of the spool, on the clock that planners see. */
+static inline double stow_stretched_s(const struct stow_trace_facts *facts, double time_s)
+{
+    return facts->time_scale == 1
+               ? time_s
+               : facts->first_time_s + (time_s - facts->first_time_s) * facts->time_scale;
+}
+
+struct stow_builder {
+    struct stow_trace *trace; /* The caller fills in the facts that only it knows. */
+    struct stow_trace_options options;
+    struct stow_error *err;
+    struct stow_parcel *pieces; /* Blocks on their way. */
+    struct stow_dictionary whole_names;
+    struct stow_dictionary readers;
+};
+
+struct stow_builder stow_builder_new(const struct stow_trace_options *options,
+                                     struct stow_arena *arena, struct stow_error *err);
+/* May change the parcel's contents. */
+void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel);
+/* NULL on failure. */
+struct stow_trace *stow_builder_finish(struct stow_builder *builder);
+
+#endif

@@ -1,0 +1,33 @@
+/* format.h: the formats of traces. A new one is a file in formats/ and a row in format.c. */
+#ifndef STOW_WORKLOADS_TRACES_FORMAT_H
+#define STOW_WORKLOADS_TRACES_FORMAT_H
+
+#include "workloads/traces/scan.h"
+
+struct stow_trace_format {
+    const char *name;
+    /* Reads scan->stream to its end. A text format is detected by running this as a trial on the
+     * start of the file, so it should be strict enough to refuse other formats' lines. */
+    void (*read)(struct stow_scan *scan);
+    /* A binary format is detected by this instead. */
+    bool (*resembles)(struct stow_span head);
+    bool must_be_named;
+    bool is_block_trace;
+    bool lacks_times;
+    /* A format that is only this one with more fields, so that the two may be mixed freely. */
+    const struct stow_trace_format *variant_of;
+};
+
+/* Ends with NULL. */
+extern const struct stow_trace_format *const stow_trace_formats[];
+
+/* NULL on failure. */
+const struct stow_trace_format *stow_trace_format_named(const char *name, struct stow_arena *arena,
+                                                        struct stow_error *err);
+
+/* Tells the format from the start of the stream, consuming nothing. `likely` is tried first, and
+ * may be NULL. Returns NULL for a file with nothing in it, and on failure. */
+const struct stow_trace_format *stow_detect_format(struct stow_stream *stream,
+                                                   const struct stow_trace_format *likely);
+
+#endif

@@ -1,0 +1,180 @@
+#include "workloads/traces/formats/fields.h"
+
+struct stow_span stow_field_text(struct stow_span field)
+{
+    return stow_span_is(field, "-") ? stow_span_after(field, 1) : field;
+}
+
+bool stow_field_count(struct stow_span field, uint64_t *count)
+{
+    *count = 0;
+    field = stow_field_text(field);
+    if (field.length == 0) {
+        return true;
+    }
+    return stow_take_whole(&field, count) &&
+           (field.length == 0 || stow_span_is(field, ".0") || stow_span_is(field, ",0"));
+}
+
+bool stow_field_scaled(struct stow_span field, uint64_t unit, uint64_t *product)
+{
+    uint64_t count = 0;
+    bool is_whole = stow_span_whole(field, &count);
+    if (__builtin_mul_overflow(count, unit, product)) {
+        *product = UINT64_MAX;
+    }
+    return is_whole;
+}
+
+bool stow_field_time(struct stow_span field, int power, int64_t *time_us)
+{
+    static const uint64_t tens[] = {1, 10, 100, 1000, 10000, 100000, 1000000};
+    /* Some 30,000 years, so that no sum of times overflows. */
+    const uint64_t latest_us = UINT64_C(1000000000000000000);
+    uint64_t units = 0;
+    if (!stow_take_whole(&field, &units)) {
+        return false;
+    }
+    if (power < 0) {
+        units /= tens[-power];
+    } else if (__builtin_mul_overflow(units, tens[power], &units)) {
+        return false;
+    }
+    if (units > latest_us || (field.length > 0 && !stow_take_byte(&field, '.'))) {
+        return false;
+    }
+    for (size_t i = 0; i < field.length; i++) {
+        if (!stow_is_digit(field.bytes[i])) {
+            return false;
+        }
+        if (power > 0) {
+            units += (uint64_t)(field.bytes[i] - '0') * tens[--power];
+        }
+    }
+    *time_us = (int64_t)units;
+    return true;
+}
+
+size_t stow_field_words(struct stow_span line, struct stow_span *words, size_t most)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < most; i++) {
+        words[i] = stow_take_word(&line);
+        count += words[i].length > 0;
+    }
+    while (stow_take_word(&line).length > 0) {
+        count++;
+    }
+    return count;
+}
+
+bool stow_field_date(struct stow_date_memory *memory, struct stow_span field,
+                     enum stow_date_order order, int64_t *time_us)
+{
+    if (field.length > 0 && field.length == memory->length &&
+        memcmp(field.bytes, memory->text, field.length) == 0) {
+        *time_us = memory->time_us;
+        return true;
+    }
+    if (!stow_parse_date(field, order, time_us)) {
+        return false;
+    }
+    if (field.length <= sizeof memory->text) {
+        memcpy(memory->text, field.bytes, field.length);
+        memory->length = field.length;
+        memory->time_us = *time_us;
+    }
+    return true;
+}
+
+void stow_judge_status(struct stow_record *record, enum stow_record_kind meant, uint64_t status)
+{
+    bool has_moved = meant == STOW_RECORD_READ ? status == 200 || status == STOW_HTTP_PARTIAL
+                                               : status / 100 == 2;
+    record->kind = has_moved ? meant : STOW_RECORD_IGNORED;
+    if (status == STOW_HTTP_PARTIAL) {
+        record->flags |= STOW_PARTIAL;
+    }
+}
+
+void stow_judge_http(struct stow_record *record, struct stow_span method, uint64_t status,
+                     uint64_t sent_bytes)
+{
+    static const struct stow_operation methods[] = {{"GET", STOW_RECORD_READ},
+                                                    {"PUT", STOW_RECORD_WRITE},
+                                                    {"DELETE", STOW_RECORD_DELETE},
+                                                    {NULL, STOW_RECORD_IGNORED}};
+    stow_judge_status(record, stow_kind_of(methods, method), status);
+    record->size_bytes = record->kind == STOW_RECORD_READ ? sent_bytes : 0;
+}
+
+enum stow_record_kind stow_kind_of(const struct stow_operation *operations, struct stow_span name)
+{
+    while (operations->name && !stow_span_is_like(name, operations->name)) {
+        operations++;
+    }
+    return operations->kind;
+}
+
+/* READ and WRITE, in commands of 6, 10, 16 and 12 bytes. */
+enum stow_record_kind stow_kind_of_scsi(uint64_t code)
+{
+    if (code == 0x08 || code == 0x28 || code == 0x88 || code == 0xA8) {
+        return STOW_RECORD_READ;
+    }
+    if (code == 0x0A || code == 0x2A || code == 0x8A || code == 0xAA) {
+        return STOW_RECORD_WRITE;
+    }
+    return STOW_RECORD_IGNORED;
+}
+
+static bool has_all_names(const struct stow_csv *row, void *names)
+{
+    for (const char *const *name = names; *name; name++) {
+        if (stow_csv_column(row, *name) == STOW_ABSENT) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool stow_find_columns(struct stow_scan *scan, struct stow_csv *csv, const char *const *names,
+                       size_t *columns)
+{
+    struct stow_stream *stream = scan->stream;
+    if (!stow_csv_find_header(csv, has_all_names, (void *)names)) {
+        struct stow_texts wanted = stow_texts_of(names);
+        return stow_fail(stream->err, STOW_EINPUT, "%s: has no header with the columns %s",
+                         stream->name, stow_join(stream->arena, &wanted, ", "));
+    }
+    for (size_t i = 0; names[i]; i++) {
+        columns[i] = stow_csv_column(csv, names[i]);
+    }
+    scan->is_recognised = true;
+    return !scan->is_trial;
+}
+
+bool stow_is_header_again(const struct stow_csv *row, const char *const *names,
+                          const size_t *columns)
+{
+    return stow_span_is_like(stow_csv_cell(row, columns[0]), names[0]);
+}
+
+struct stow_csv stow_headless_csv(struct stow_scan *scan)
+{
+    const size_t looked_at_bytes = 4096;
+    struct stow_csv csv = stow_csv_new(stow_lines_new(scan->stream), ',');
+    struct stow_span ahead = stow_lines_ahead(csv.lines);
+    size_t most = 0;
+    for (const char *separator = ",;\t|"; *separator; separator++) {
+        size_t count = 0;
+        for (size_t i = 0; i < ahead.length && i < looked_at_bytes; i++) {
+            count += ahead.bytes[i] == *separator;
+        }
+        if (count > most) {
+            most = count;
+            csv.separator = *separator;
+        }
+    }
+    return csv;
+}

@@ -1,0 +1,80 @@
+/* fields.h: the kinds of field that several formats have. */
+#ifndef STOW_WORKLOADS_TRACES_FORMATS_FIELDS_H
+#define STOW_WORKLOADS_TRACES_FORMATS_FIELDS_H
+
+#include <endian.h>
+
+#include "workloads/traces/scan.h"
+
+enum {
+    STOW_SECTOR_BYTES = 512,
+    STOW_HTTP_PARTIAL = 206,
+};
+
+#define STOW_BAD_TIME "its time cannot be read"
+#define STOW_BAD_SIZE "its size is not a number of bytes"
+#define STOW_BAD_OFFSET "its offset is not a whole number"
+#define STOW_BAD_STATUS "its status is not a number"
+#define STOW_TOO_FEW_FIELDS "it has too few fields"
+
+/* Empty for "-", which logs write for nothing. */
+struct stow_span stow_field_text(struct stow_span field);
+/* A whole number, where "-" or nothing is 0 and "72626.0" will do. */
+bool stow_field_count(struct stow_span field, uint64_t *count);
+/* A whole number times `unit`. One that overflows becomes the largest, which the scan refuses. */
+bool stow_field_scaled(struct stow_span field, uint64_t unit, uint64_t *product);
+/* A decimal number of units of 10^`power` microseconds, with `power` from -3 to 6, cut exactly to
+ * whole microseconds. */
+bool stow_field_time(struct stow_span field, int power, int64_t *time_us);
+/* Splits at runs of blanks. Returns the number of words, of which `most` are kept. */
+size_t stow_field_words(struct stow_span line, struct stow_span *words, size_t most);
+
+/* Neighbouring lines mostly share their time, so the last one is remembered. Start from zero. */
+struct stow_date_memory {
+    char text[40];
+    size_t length;
+    int64_t time_us;
+};
+bool stow_field_date(struct stow_date_memory *memory, struct stow_span field,
+                     enum stow_date_order order, int64_t *time_us);
+
+/* Gives a record its kind: `meant` if the status shows that data moved, else ignored. A read must
+ * have 200 or 206, and the latter is partial; anything else may have any 2xx. */
+void stow_judge_status(struct stow_record *record, enum stow_record_kind meant, uint64_t status);
+/* GET reads, PUT writes and DELETE deletes. `sent_bytes` is the size of a read. */
+void stow_judge_http(struct stow_record *record, struct stow_span method, uint64_t status,
+                     uint64_t sent_bytes);
+
+struct stow_operation {
+    const char *name;
+    enum stow_record_kind kind;
+};
+/* The list ends with a NULL name, whose kind is that of every other operation. */
+enum stow_record_kind stow_kind_of(const struct stow_operation *operations, struct stow_span name);
+enum stow_record_kind stow_kind_of_scsi(uint64_t code);
+
+/* Finds the header that has all of `names`, which ends in NULL, and their columns. Without one it
+ * fails; in a trial it always returns false, since the header settles the format. */
+bool stow_find_columns(struct stow_scan *scan, struct stow_csv *csv, const char *const *names,
+                       size_t *columns);
+/* Whether a row is that header again, as in files that were joined. */
+bool stow_is_header_again(const struct stow_csv *row, const char *const *names,
+                          const size_t *columns);
+/* For CSV with no header: the separator that the first lines use most. */
+struct stow_csv stow_headless_csv(struct stow_scan *scan);
+
+static inline uint32_t stow_little_32(const unsigned char *bytes)
+{
+    uint32_t value = 0;
+    memcpy(&value, bytes, sizeof value);
+    return le32toh(value);
+}
+
+static inline uint64_t stow_little_64(const unsigned char *bytes)
+{
+    uint64_t value = 0;
+    memcpy(&value, bytes, sizeof value);
+    return le64toh(value);
+}
+
+#endif

@@ -1,0 +1,262 @@
+/* Stowage's own CSV, and any other through a mapping of its columns. */
+#include <math.h>
+
+#include "base/units.h"
+#include "workloads/traces/formats/formats.h"
+#include "workloads/traces/formats/native_layout.h"
+
+struct native {
+    struct stow_scan *scan;
+    struct stow_native_layout layout;
+    struct stow_date_memory dates;
+    struct stow_buffer text;
+};
+
+static const struct stow_operation usual_operations[] = {
+    {"read", STOW_RECORD_READ},
+    {"write", STOW_RECORD_WRITE},
+    {"delete", STOW_RECORD_DELETE},
+    {"get", STOW_RECORD_READ},
+    {"put", STOW_RECORD_WRITE},
+    {"r", STOW_RECORD_READ},
+    {"w", STOW_RECORD_WRITE},
+    {"d", STOW_RECORD_DELETE},
+    {"set", STOW_RECORD_WRITE},
+    {"del", STOW_RECORD_DELETE},
+    {"trim", STOW_RECORD_DELETE},
+    {"GetObject", STOW_RECORD_READ},
+    {"PutObject", STOW_RECORD_WRITE},
+    {"DeleteObject", STOW_RECORD_DELETE},
+    {"REST.GET.OBJECT", STOW_RECORD_READ},
+    {"REST.PUT.OBJECT", STOW_RECORD_WRITE},
+    {"REST.DELETE.OBJECT", STOW_RECORD_DELETE},
+    {"head", STOW_RECORD_IGNORED},
+    {"list", STOW_RECORD_IGNORED},
+    {"options", STOW_RECORD_IGNORED},
+    {NULL, STOW_NOT_A_RECORD},
+};
+
+static inline struct stow_span cell_of(const struct native *native, const struct stow_csv *row,
+                                       enum stow_role role)
+{
+    return stow_csv_cell(row, native->layout.columns[role]);
+}
+
+static enum stow_record_kind kind_of(const struct native *native, struct stow_span op)
+{
+    const struct stow_native_layout *layout = &native->layout;
+    if (layout->columns[STOW_OP_ROLE] == STOW_ABSENT ||
+        (!layout->own_operations->name && stow_span_is(op, "read"))) {
+        return STOW_RECORD_READ;
+    }
+    enum stow_record_kind kind = stow_kind_of(layout->own_operations, op);
+    return kind != STOW_NOT_A_RECORD ? kind : stow_kind_of(usual_operations, op);
+}
+
+/* Where the file has not shown its decimal mark, a time's only mark is one. */
+static bool parse_unusual_number(const struct native *native, struct stow_span cell,
+                                 int64_t *time_us)
+{
+    const struct stow_native_layout *layout = &native->layout;
+    char mark = layout->decimal_mark;
+    if (!mark) {
+        mark = stow_decimal_mark_of(cell);
+    }
+    if (!mark) {
+        mark = stow_span_contains(cell, ",") ? ',' : '.';
+    }
+    double value = 0;
+    if (!stow_csv_number(cell, mark, &value)) {
+        return false;
+    }
+    /* A spreadsheet's day 25,569 is the first of 1970, and its clock counts milliseconds. */
+    double us = layout->counts_in_days ? round((value - 25569) * STOW_SECONDS_PER_DAY * 1e3) * 1e3
+                                       : round(value * pow(10, layout->time_power));
+    *time_us = fabs(us) < 1e18 ? (int64_t)us : 0;
+    return fabs(us) < 1e18;
+}
+
+static bool parse_moment(struct native *native, const struct stow_csv *row, struct stow_span cell,
+                         int64_t *time_us)
+{
+    struct stow_native_layout *layout = &native->layout;
+    if (layout->second_time_column != STOW_ABSENT) {
+        struct stow_span clock = stow_csv_cell(row, layout->second_time_column);
+        native->text.length = 0;
+        stow_buffer_format(&native->text, "%.*s %.*s", (int)cell.length, cell.bytes,
+                           (int)clock.length, clock.bytes);
+        cell = (struct stow_span){native->text.bytes, native->text.length};
+    }
+    if (stow_field_date(&native->dates, cell, layout->date_order, time_us)) {
+        return true;
+    }
+    if (!layout->date_order && stow_date_is_ambiguous(cell)) {
+        struct stow_stream *stream = native->scan->stream;
+        stow_error_set(stream->err, STOW_EINPUT,
+                       "%s, line %llu: the date \"%.*s\" is ambiguous, as it could start with the "
+                       "day or the month. Give --date-order day-first or --date-order month-first",
+                       stream->name, (unsigned long long)row->line, (int)cell.length, cell.bytes);
+    }
+    return false;
+}
+
+static bool parse_time(struct native *native, const struct stow_csv *row, int64_t *time_us)
+{
+    const struct stow_native_layout *layout = &native->layout;
+    struct stow_span cell = cell_of(native, row, STOW_TIME_ROLE);
+    if (layout->has_compact_dates || layout->second_time_column != STOW_ABSENT) {
+        return parse_moment(native, row, cell, time_us);
+    }
+    bool is_plain = layout->decimal_mark != ',' && !layout->counts_in_days;
+    return (is_plain && stow_field_time(cell, layout->time_power, time_us)) ||
+           layout->columns[STOW_TIME_ROLE] == STOW_ABSENT ||
+           parse_unusual_number(native, cell, time_us) || parse_moment(native, row, cell, time_us);
+}
+
+/* Where the file has not shown its decimal mark, the mark in 4,096 or 4.096 bytes is not one. */
+static bool parse_unusual_bytes(struct native *native, struct stow_span cell, uint64_t unit,
+                                uint64_t *bytes)
+{
+    char mark = native->layout.decimal_mark;
+    if (!mark) {
+        mark = stow_decimal_mark_of(cell);
+    }
+    if (!mark) {
+        mark = stow_span_contains(cell, unit == 1 ? "." : ",") ? ',' : '.';
+    }
+    double value = 0;
+    bool may_round = unit > 1;
+    if (stow_csv_number(cell, mark, &value)) {
+        value *= (double)unit;
+    } else {
+        native->text.length = 0;
+        stow_buffer_bytes(&native->text, cell.bytes, cell.length);
+        may_round = true;
+        if (stow_is_digit(cell.bytes[cell.length - 1]) ||
+            strlen(native->text.bytes) < cell.length ||
+            !stow_parse_size(native->text.bytes, &value)) {
+            return false;
+        }
+    }
+    *bytes = value >= 0 && value < 0x1p63 ? (uint64_t)round(value) : UINT64_MAX;
+    return value >= 0 && (may_round || value == floor(value));
+}
+
+static inline bool parse_bytes(struct native *native, struct stow_span cell, uint64_t unit,
+                               uint64_t *bytes)
+{
+    if (stow_field_scaled(cell, unit, bytes)) {
+        return true;
+    }
+    *bytes = 0;
+    return stow_field_text(cell).length == 0 || parse_unusual_bytes(native, cell, unit, bytes);
+}
+
+static bool is_true(struct stow_span cell)
+{
+    static const char *const yes[] = {"1", "true", "yes", NULL};
+    return cell.length > 0 && stow_span_among(cell, yes);
+}
+
+static const char *parse_extras(struct native *native, const struct stow_csv *row,
+                                struct stow_record *record)
+{
+    const struct stow_native_layout *layout = &native->layout;
+    struct stow_span offset = stow_field_text(cell_of(native, row, STOW_OFFSET_ROLE));
+    struct stow_span whole = stow_field_text(cell_of(native, row, STOW_OBJECT_SIZE_ROLE));
+    if (!parse_bytes(native, offset, layout->offset_unit_bytes, &record->offset_bytes) ||
+        (layout->is_block_trace && offset.length == 0)) {
+        return STOW_BAD_OFFSET;
+    }
+    if (!parse_bytes(native, whole, layout->size_unit_bytes, &record->object_bytes)) {
+        return "its object size is not a number of bytes";
+    }
+    record->flags =
+        (uint8_t)((offset.length > 0 ? STOW_HAS_OFFSET : 0) |
+                  (whole.length > 0 ? STOW_HAS_OBJECT_SIZE : 0) |
+                  (is_true(cell_of(native, row, STOW_PARTIAL_ROLE)) ? STOW_PARTIAL : 0) |
+                  (is_true(cell_of(native, row, STOW_EDGE_HIT_ROLE)) ? STOW_EDGE_HIT : 0));
+    record->site = cell_of(native, row, STOW_SITE_ROLE);
+    record->client = cell_of(native, row, STOW_CLIENT_ROLE);
+    record->requester = cell_of(native, row, STOW_REQUESTER_ROLE);
+    if (layout->columns[STOW_STATUS_ROLE] != STOW_ABSENT) {
+        uint64_t status = 0;
+        if (!stow_field_count(cell_of(native, row, STOW_STATUS_ROLE), &status)) {
+            return STOW_BAD_STATUS;
+        }
+        stow_judge_status(record, record->kind, status);
+    }
+    return NULL;
+}
+
+/* A separator inside a key that is not quoted would shift the columns unnoticed. */
+static bool has_stray_cells(const struct stow_csv *row, size_t header_cells)
+{
+    for (size_t i = header_cells; header_cells > 0 && i < row->cells.count; i++) {
+        if (row->cells.items[i].length > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *parse_request(struct native *native, const struct stow_csv *row,
+                                 struct stow_record *record)
+{
+    const struct stow_native_layout *layout = &native->layout;
+    record->kind = kind_of(native, cell_of(native, row, STOW_OP_ROLE));
+    /* A delete has no size, and its row may stop before an empty last cell. */
+    if (row->cells.count + (record->kind == STOW_RECORD_DELETE) < layout->least_cells) {
+        return STOW_TOO_FEW_FIELDS;
+    }
+    if (has_stray_cells(row, layout->header_cells)) {
+        return "it has more fields than the header";
+    }
+    if (!parse_time(native, row, &record->time_us)) {
+        return STOW_BAD_TIME;
+    }
+    if (record->kind == STOW_NOT_A_RECORD) {
+        return "its op is not read, write or delete (--ops adds other words)";
+    }
+    record->container = stow_csv_cell(row, layout->container_column);
+    record->key = cell_of(native, row, STOW_KEY_ROLE);
+    if (record->key.length == 0 && record->kind != STOW_RECORD_IGNORED) {
+        return "its key is empty";
+    }
+    if (!parse_bytes(native, cell_of(native, row, STOW_SIZE_ROLE), layout->size_unit_bytes,
+                     &record->size_bytes)) {
+        return STOW_BAD_SIZE;
+    }
+    return layout->has_extras ? parse_extras(native, row, record) : NULL;
+}
+
+static const char *parse(void *state, const struct stow_csv *row, struct stow_record *record)
+{
+    struct native *native = state;
+    const char *fault = parse_request(native, row, record);
+    if (fault && stow_span_is_like(row->text, native->layout.header)) { /* Joined files. */
+        record->kind = STOW_NOT_A_RECORD;
+        return NULL;
+    }
+    return fault;
+}
+
+static void read_rows(struct stow_scan *scan)
+{
+    struct stow_csv csv = stow_csv_new(stow_lines_new(scan->stream), ',');
+    struct native native = {.scan = scan, .text = stow_buffer_new(scan->stream->arena)};
+    if (!stow_native_columns(scan, &csv, &native.layout)) {
+        return;
+    }
+    if (native.layout.columns[STOW_KEY_ROLE] == STOW_ABSENT) {
+        stow_error_set(scan->stream->err, STOW_EINPUT,
+                       "--columns has key=none; a trace needs keys");
+        return;
+    }
+    stow_native_conventions(scan, &csv, &native.layout);
+    scan->result->is_block_trace = native.layout.is_block_trace;
+    scan->result->lacks_times = native.layout.columns[STOW_TIME_ROLE] == STOW_ABSENT;
+    stow_scan_rows(scan, &csv, parse, &native);
+}
+
+const struct stow_trace_format stow_native_format = {.name = "native", .read = read_rows};

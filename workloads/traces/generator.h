@@ -1,0 +1,42 @@
+/* generator.h: made-up traces; the same settings give the same one.
+ *
+ * Objects are drawn by Zipf's law, independently, and each has one size. Requests arrive at random
+ * (a Poisson process) at a rate that follows a daily wave. */
+#ifndef STOW_WORKLOADS_TRACES_GENERATOR_H
+#define STOW_WORKLOADS_TRACES_GENERATOR_H
+
+#include "workloads/traces/trace.h"
+
+struct stow_generator_settings {
+    uint64_t seed;
+    uint64_t requests;
+    uint32_t objects;
+    double zipf_exponent; /* 0 is uniform. */
+    double least_bytes;   /* Sizes are spread evenly on a logarithmic scale between the two. */
+    double most_bytes;
+    double start_s;
+    double duration_s;
+    double daily_swing; /* From 0 to 1: the rate is 1 + swing times its mean at 14:00 UTC. */
+    double write_share;
+    double delete_share;
+    struct stow_texts sites;
+    double home_share; /* Of an object's requests, from its own site; the rest come from any. */
+};
+
+/* 100,000 reads of 10,000 objects of 1 KiB to 1 MiB, by Zipf 0.8, over 30 days from 2026. */
+extern const struct stow_generator_settings stow_usual_generator_settings;
+
+struct stow_generator;
+
+struct stow_generator *stow_generator_new(const struct stow_generator_settings *settings,
+                                          struct stow_arena *arena);
+/* A stow_event_source. Events come in time order, to the millisecond; an event's object is its rank
+ * in popularity, from 0. */
+size_t stow_generator_next(void *generator, struct stow_event *events);
+
+/* All of it as a trace. `options` may be NULL. */
+struct stow_trace *stow_generate_trace(const struct stow_generator_settings *settings,
+                                       const struct stow_trace_options *options,
+                                       struct stow_arena *arena, struct stow_error *err);
+
+#endif

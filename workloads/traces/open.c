@@ -1,0 +1,294 @@
+/* Opening a trace: threads parse its files, and one builder takes their parcels in order. */
+#include <stdatomic.h>
+
+#include "base/file.h"
+#include "base/units.h"
+#include "workloads/traces/builder.h"
+#include "workloads/traces/files.h"
+#include "workloads/traces/format.h"
+#include "workloads/traces/formats/formats.h"
+#include "workloads/traces/relay.h"
+
+enum {
+    WAITING_PARCELS_A_THREAD = 96,
+    MOST_WAITING_PARCELS = 768,
+};
+
+static const char task[] = "Reading the trace";
+
+/* A parcel, with what is known of its file so far. */
+struct delivery {
+    struct stow_parcel *parcel;
+    size_t file;
+    const struct stow_trace_format *format; /* NULL for an empty file. */
+    uint64_t stored_bytes;                  /* Read since the file's last delivery. */
+    bool is_last;
+    struct stow_scan_result result; /* Whole in the last delivery, which owns its arena. */
+    struct stow_error err;
+};
+
+struct opening {
+    const struct stow_trace_options *options;
+    const struct stow_arena *model;
+    struct stow_trace_files files;
+    const struct stow_filter *filter;
+    const struct stow_trace_format *named_format;
+    _Atomic(const struct stow_trace_format *) likely_format;
+
+    /* Only the consumer touches these. */
+    struct stow_builder builder;
+    const struct stow_trace_format *first_format;
+    const char *first_file;
+    uint64_t stored_bytes;
+};
+
+struct reading {
+    struct stow_relay *relay;
+    size_t file;
+    const struct stow_trace_format *format;
+    struct delivery *delivery;
+    uint64_t stored_bytes;
+};
+
+static void free_result(void *context)
+{
+    struct delivery *delivery = context;
+    if (delivery->is_last) {
+        stow_arena_free(delivery->result.arena);
+    }
+    delivery->is_last = false;
+}
+
+static void *new_delivery(struct stow_arena *arena)
+{
+    struct delivery *delivery = STOW_NEW(arena, struct delivery, 1);
+    delivery->parcel = stow_parcel_new(arena);
+    stow_arena_defer(arena, free_result, delivery);
+    return delivery;
+}
+
+static void address(struct reading *reading, const struct stow_scan *scan)
+{
+    struct delivery *delivery = reading->delivery;
+    uint64_t stored_bytes = scan->stream ? stow_stream_stored_bytes(scan->stream) : 0;
+    delivery->file = reading->file;
+    delivery->format = reading->format;
+    delivery->stored_bytes = stored_bytes - reading->stored_bytes;
+    delivery->result = *scan->result;
+    delivery->parcel->has_names = scan->options->wants_names;
+    delivery->parcel->is_block_trace = scan->result->is_block_trace;
+    reading->stored_bytes = stored_bytes;
+}
+
+static struct stow_parcel *deliver(struct stow_scan *scan)
+{
+    struct reading *reading = scan->context;
+    address(reading, scan);
+    if (!stow_relay_hand_over(reading->relay, reading->file, reading->delivery, false)) {
+        stow_error_set(scan->stream->err, STOW_EINPUT, "an earlier file failed");
+    }
+    reading->delivery = stow_relay_item(reading->relay);
+    return reading->delivery->parcel;
+}
+
+static void check_mostly_good(const struct stow_scan *scan, const char *format)
+{
+    const struct stow_scan_result *result = scan->result;
+    if (result->malformed > result->well_formed) {
+        const struct stow_malformed_line *first = &result->shown.items[0];
+        stow_error_set(scan->stream->err, STOW_EINPUT,
+                       "%s: %llu of its %llu records are malformed when read as %s. The first is "
+                       "line %llu: %s: \"%s\". If the format is another, give --trace-format",
+                       scan->stream->name, (unsigned long long)result->malformed,
+                       (unsigned long long)result->malformed + result->well_formed, format,
+                       (unsigned long long)first->line, first->reason, first->text);
+    }
+}
+
+static const struct stow_trace_format *format_of(struct opening *opening,
+                                                 struct stow_stream *stream)
+{
+    if (stow_stream_peek(stream, 1).length == 0) {
+        return NULL;
+    }
+    if (opening->named_format) {
+        return opening->named_format;
+    }
+    const struct stow_trace_format *format = stow_detect_format(stream, opening->likely_format);
+    if (format) {
+        opening->likely_format = format;
+    }
+    return format;
+}
+
+static void read_file(struct stow_relay *relay, size_t file, void *context)
+{
+    struct opening *opening = context;
+    struct stow_arena *arena = stow_arena_like(opening->model);
+    struct stow_error err = {0};
+    struct reading reading = {.relay = relay, .file = file, .delivery = stow_relay_item(relay)};
+    struct stow_scan_result result = {.arena = stow_arena_like(arena)};
+    struct stow_scan scan = {.stream =
+                                 stow_stream_open(opening->files.paths.items[file], arena, &err),
+                             .options = opening->options,
+                             .filter = opening->filter,
+                             .result = &result,
+                             .parcel = reading.delivery->parcel,
+                             .deliver = deliver,
+                             .context = &reading,
+                             .joined = stow_buffer_new(arena)};
+    reading.format = scan.stream ? format_of(opening, scan.stream) : NULL;
+    if (reading.format && stow_ok(&err)) {
+        result.is_block_trace = reading.format->is_block_trace;
+        result.lacks_times = reading.format->lacks_times;
+        reading.format->read(&scan);
+        check_mostly_good(&scan, reading.format->name);
+    }
+    address(&reading, &scan);
+    reading.delivery->is_last = true;
+    reading.delivery->err = err;
+    stow_arena_free(arena);
+    stow_relay_hand_over(relay, file, reading.delivery, true);
+}
+
+static const struct stow_trace_format *family_of(const struct stow_trace_format *format)
+{
+    return format->variant_of ? format->variant_of : format;
+}
+
+static void check_format(struct opening *opening, const struct delivery *delivery)
+{
+    struct stow_trace *trace = opening->builder.trace;
+    struct stow_trace_facts *facts = &trace->facts;
+    const char *file = stow_file_name(opening->files.paths.items[delivery->file]);
+    if (!opening->first_format) {
+        opening->first_format = delivery->format;
+        opening->first_file = file;
+        facts->format = delivery->format->name;
+        facts->is_block_trace = delivery->result.is_block_trace;
+        facts->has_times = !delivery->result.lacks_times;
+    } else if (facts->is_block_trace != delivery->result.is_block_trace ||
+               facts->has_times == delivery->result.lacks_times) {
+        stow_error_set(
+            opening->builder.err, STOW_EINPUT,
+            "%s (%s) and %s (%s) cannot be one trace: only one of them %s", opening->first_file,
+            opening->first_format->name, file, delivery->format->name,
+            facts->has_times == delivery->result.lacks_times ? "has times" : "is a block trace");
+    } else if (family_of(delivery->format) != family_of(opening->first_format) &&
+               !stow_same(facts->format, "mixed")) {
+        facts->format = "mixed";
+        STOW_PUSH(trace->arena, &facts->notes,
+                  stow_format(trace->arena,
+                              "The files are in several formats: %s is %s, and %s is %s. A request "
+                              "that two of them logged is counted twice.",
+                              opening->first_file, opening->first_format->name, file,
+                              delivery->format->name));
+    }
+}
+
+static void add_result(struct stow_trace *trace, const struct stow_scan_result *result)
+{
+    struct stow_trace_facts *facts = &trace->facts;
+    facts->ignored += result->ignored;
+    facts->filtered += result->filtered;
+    facts->malformed += result->malformed;
+    for (size_t i = 0; i < result->shown.count && facts->shown_count < STOW_MOST_SHOWN_LINES; i++) {
+        struct stow_malformed_line line = result->shown.items[i];
+        line.text = stow_format(trace->arena, "%s", line.text);
+        facts->shown[facts->shown_count++] = line;
+    }
+    for (size_t i = 0; i < result->notes.count; i++) {
+        if (!stow_texts_contain(&facts->notes, result->notes.items[i])) {
+            STOW_PUSH(trace->arena, &facts->notes,
+                      stow_format(trace->arena, "%s", result->notes.items[i]));
+        }
+    }
+}
+
+static bool take_delivery(void *item, void *context)
+{
+    struct opening *opening = context;
+    struct delivery *delivery = item;
+    struct stow_error *err = opening->builder.err;
+    if (delivery->is_last && !stow_ok(&delivery->err)) {
+        stow_error_set(err, delivery->err.code, "%s", delivery->err.message);
+    }
+    if (delivery->format) {
+        check_format(opening, delivery);
+    }
+    stow_builder_add(&opening->builder, delivery->parcel);
+    if (delivery->is_last) {
+        add_result(opening->builder.trace, &delivery->result);
+    }
+    stow_parcel_empty(delivery->parcel);
+    free_result(delivery);
+    opening->stored_bytes += delivery->stored_bytes;
+    double total = (double)opening->files.stored_bytes;
+    stow_progress(opening->options->observer, task,
+                  total > 0 ? (double)opening->stored_bytes / (total + 1) : -1);
+    return stow_ok(err);
+}
+
+static const char *name_of(const struct stow_texts *paths, struct stow_arena *arena)
+{
+    const char *first = stow_file_name(paths->items[0]);
+    return paths->count == 1 ? first
+                             : stow_format(arena, "%s and %zu more", first, paths->count - 1);
+}
+
+static bool prepare(struct opening *opening, struct stow_arena *arena, struct stow_error *err)
+{
+    const struct stow_trace_options *options = opening->options;
+    if (options->paths.count == 0) {
+        return stow_fail(err, STOW_EINPUT, "no trace is named; expected a file, a folder or -");
+    }
+    if (options->format) {
+        opening->named_format = stow_trace_format_named(options->format, arena, err);
+    } else if (options->layout.columns.count > 0) {
+        opening->named_format = &stow_native_format;
+    }
+    if (options->layout.columns.count > 0 && opening->named_format != &stow_native_format) {
+        return stow_fail(err, STOW_EINPUT,
+                         "--columns maps a CSV file, and cannot go with the format %s",
+                         options->format);
+    }
+    opening->filter = stow_filter_new(&options->filter, options->layout.date_order, arena, err);
+    return stow_ok(err) &&
+           stow_list_trace_files(&options->paths, &options->excludes, arena, &opening->files, err);
+}
+
+struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
+                                   struct stow_arena *arena, struct stow_error *err)
+{
+    struct opening opening = {.options = options, .model = arena};
+    if (!stow_ok(err) || !prepare(&opening, arena, err)) {
+        return NULL;
+    }
+    opening.builder = stow_builder_new(options, arena, err);
+    struct stow_trace *trace = opening.builder.trace;
+    trace->facts.name = name_of(&options->paths, arena);
+    trace->facts.files = opening.files.paths.count;
+    if (opening.files.repeats > 0) {
+        STOW_PUSH(trace->arena, &trace->facts.notes,
+                  stow_format(arena,
+                              "%s came up again, by name or through a link. Each was read once.",
+                              stow_count_text(arena, (double)opening.files.repeats, "file")));
+    }
+    size_t threads = options->threads > 0 ? options->threads : 1;
+    size_t most_waiting = threads * WAITING_PARCELS_A_THREAD;
+    struct stow_relay_work work = {
+        .job_count = opening.files.paths.count,
+        .threads = threads,
+        .most_waiting = most_waiting < MOST_WAITING_PARCELS ? most_waiting : MOST_WAITING_PARCELS,
+        .context = &opening,
+        .produce = read_file,
+        .consume = take_delivery,
+        .new_item = new_delivery};
+    stow_relay_run(&work, arena);
+    if (!opening.first_format) {
+        stow_error_set(err, STOW_EINPUT, "%s: is empty; expected a trace", trace->facts.name);
+    }
+    trace = stow_builder_finish(&opening.builder);
+    stow_progress(options->observer, task, 1);
+    return trace;
+}

@@ -1,0 +1,38 @@
+/* parcel.h: requests on their way from a thread that parses to the one builder. */
+#ifndef STOW_WORKLOADS_TRACES_PARCEL_H
+#define STOW_WORKLOADS_TRACES_PARCEL_H
+
+#include "base/map.h"
+#include "base/span.h"
+#include "workloads/traces/event.h"
+
+/* Numbers texts in the order that they are first seen. The empty text is 0. */
+struct stow_dictionary {
+    struct stow_map map;
+    struct stow_texts texts;
+};
+
+struct stow_dictionary stow_dictionary_new(struct stow_arena *arena);
+size_t stow_dictionary_add(struct stow_dictionary *dictionary, struct stow_span text);
+
+/* Stands between the client and the requester in the text of a reader. */
+#define STOW_READER_JOINT '\n'
+
+struct stow_parcel {
+    size_t count;
+    /* They have no object yet, and their sites and readers are numbers in this parcel. */
+    struct stow_event events[STOW_BATCH_EVENTS];
+    uint64_t keys[STOW_BATCH_EVENTS];
+    const char *names[STOW_BATCH_EVENTS]; /* If `has_names`; any may still be NULL. */
+    bool has_names;
+    bool is_block_trace;
+    struct stow_dictionary sites;
+    struct stow_dictionary readers;
+    struct stow_arena *text_arena;
+};
+
+/* The arena owns it. */
+struct stow_parcel *stow_parcel_new(struct stow_arena *arena);
+void stow_parcel_empty(struct stow_parcel *parcel);
+
+#endif

@@ -1,0 +1,222 @@
+#include "workloads/traces/scan.h"
+
+#include <stdio.h>
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "base/encoding.h"
+
+enum {
+    SHOWN_BYTES = 120,
+    BINARY_READ_BYTES = 65536,
+};
+
+/* Far above any real request, and low enough that sums of them fit in 64 bits. */
+static const uint64_t largest_size_bytes = UINT64_C(1) << 47;
+static const uint64_t largest_offset_bytes = UINT64_C(1) << 62;
+
+/* Copied, since that is faster than the `rep stos` that compilers zero a record with. */
+static const struct stow_record blank_record = {.kind = STOW_RECORD_IGNORED};
+
+static struct stow_span join(struct stow_scan *scan, struct stow_span left, char joint,
+                             struct stow_span right)
+{
+    struct stow_buffer *joined = &scan->joined;
+    size_t length = left.length + 1 + right.length;
+    if (length > joined->capacity) {
+        joined->bytes = stow_reserve(joined->arena, joined->bytes, length, 1, &joined->capacity);
+    }
+    char *to = left.length > 0 ? mempcpy(joined->bytes, left.bytes, left.length) : joined->bytes;
+    *to++ = joint;
+    if (right.length > 0) {
+        memcpy(to, right.bytes, right.length);
+    }
+    return (struct stow_span){joined->bytes, length};
+}
+
+static struct stow_span name_of(struct stow_scan *scan, const struct stow_record *record)
+{
+    struct stow_span key = record->key;
+    if (!key.bytes) {
+        scan->joined.length = 0;
+        stow_buffer_format(&scan->joined, "%llu", (unsigned long long)record->number);
+        return (struct stow_span){scan->joined.bytes, scan->joined.length};
+    }
+    return record->container.length > 0 ? join(scan, record->container, '/', key) : key;
+}
+
+static void add_labels(struct stow_scan *scan, const struct stow_record *record,
+                       struct stow_event *event)
+{
+    struct stow_parcel *parcel = scan->parcel;
+    event->site = (uint16_t)stow_dictionary_add(&parcel->sites, record->site);
+    if (scan->options->wants_readers && record->client.length + record->requester.length > 0) {
+        struct stow_span reader = join(scan, record->client, STOW_READER_JOINT, record->requester);
+        event->reader = (uint32_t)stow_dictionary_add(&parcel->readers, reader);
+    }
+}
+
+static inline void add_request(struct stow_scan *scan, const struct stow_record *record)
+{
+    struct stow_parcel *parcel = scan->parcel;
+    size_t at = parcel->count;
+    struct stow_span name = record->key;
+    if (record->container.length > 0 || scan->filter) {
+        name = name_of(scan, record);
+    }
+    if (scan->filter && !stow_filter_passes(scan->filter, record, name)) {
+        scan->result->filtered++;
+        return;
+    }
+    parcel->keys[at] = record->key.bytes ? XXH3_64bits(name.bytes, name.length) : record->number;
+    if (scan->options->wants_names) {
+        parcel->names[at] = record->key.bytes ? stow_span_text(parcel->text_arena, name) : NULL;
+    }
+    bool is_partial = record->size_bytes < record->object_bytes && record->kind == STOW_RECORD_READ;
+    parcel->events[at] = (struct stow_event){
+        .time_s = (double)record->time_us / 1e6,
+        .size_bytes = record->size_bytes,
+        .offset_bytes = record->offset_bytes,
+        .object_bytes = record->object_bytes,
+        .op = (uint8_t)record->kind,
+        .flags = (uint8_t)(record->flags | (is_partial ? STOW_PARTIAL : 0)),
+    };
+    if (record->site.length > 0 || scan->options->wants_readers) {
+        add_labels(scan, record, &parcel->events[at]);
+    }
+    if (++parcel->count == STOW_BATCH_EVENTS) {
+        scan->parcel = scan->deliver(scan);
+    }
+}
+
+const char *stow_scan_take(struct stow_scan *scan, const struct stow_record *record)
+{
+    if (record->kind >= STOW_RECORD_IGNORED) {
+        scan->result->ignored += record->kind == STOW_RECORD_IGNORED;
+        scan->result->well_formed += record->kind == STOW_RECORD_IGNORED;
+        return NULL;
+    }
+    if ((record->size_bytes | record->object_bytes) >= largest_size_bytes) {
+        return "its size is past the limit of 128 TiB";
+    }
+    if (record->offset_bytes >= largest_offset_bytes) {
+        return "its offset is past the limit of 4 EiB";
+    }
+    scan->result->well_formed++;
+    if (!scan->is_trial) {
+        add_request(scan, record);
+    }
+    return NULL;
+}
+
+/* Cut between characters, and with zero bytes made visible. */
+static const char *start_of(struct stow_span text, struct stow_arena *arena)
+{
+    struct stow_buffer start = stow_buffer_new(arena);
+    while (text.length > 0 && start.length < SHOWN_BYTES) {
+        uint32_t character = 0;
+        size_t step = stow_utf8_next(text.bytes, text.length, &character);
+        step = step ? step : 1;
+        stow_buffer_bytes(&start, character ? text.bytes : "\\x00", character ? step : 4);
+        text = stow_span_after(text, step);
+    }
+    stow_buffer_text(&start, text.length > 0 ? "..." : "");
+    return stow_printable(arena, start.bytes);
+}
+
+void stow_scan_malformed(struct stow_scan *scan, uint64_t line, struct stow_span text,
+                         const char *reason)
+{
+    struct stow_scan_result *result = scan->result;
+    result->malformed++;
+    if (result->shown.count < STOW_MOST_SHOWN_LINES && !scan->is_trial) {
+        struct stow_malformed_line shown = {scan->stream->name, line, reason,
+                                            start_of(text, result->arena)};
+        STOW_PUSH(result->arena, &result->shown, shown);
+    }
+}
+
+void stow_scan_note(struct stow_scan *scan, const char *note)
+{
+    struct stow_scan_result *result = scan->result;
+    if (!stow_texts_contain(&result->notes, note)) {
+        STOW_PUSH(result->arena, &result->notes, stow_format(result->arena, "%s", note));
+    }
+}
+
+static void reject_line(struct stow_scan *scan, const struct stow_lines *lines, uint64_t number,
+                        struct stow_span text, const char *reason)
+{
+    if (stow_span_starts(stow_span_trim(text), "#") || stow_span_is(text, "\x1A")) {
+        return; /* A comment, or the end-of-file mark of DOS. */
+    }
+    if (stow_lines_stopped_short(lines) && scan->result->well_formed > 0) {
+        stow_error_set(scan->stream->err, STOW_EINPUT,
+                       "%s: is cut short: its last line, %llu, has no ending and %s. Copy the file "
+                       "again, or drop that line",
+                       scan->stream->name, (unsigned long long)number, reason);
+        return;
+    }
+    stow_scan_malformed(scan, number, text, reason);
+}
+
+void stow_scan_lines(struct stow_scan *scan, stow_line_parser *parse, void *state)
+{
+    struct stow_lines *lines = stow_lines_new(scan->stream);
+    for (struct stow_span line; stow_lines_next(lines, &line);) {
+        struct stow_span text = stow_span_trim(line);
+        if (text.length == 0) {
+            continue;
+        }
+        struct stow_record record = blank_record;
+        const char *fault = parse(state, text, &record);
+        if (!fault && text.bytes[0] == '#') {
+            continue; /* A request that someone commented out. */
+        }
+        fault = fault ? fault : stow_scan_take(scan, &record);
+        if (fault) {
+            reject_line(scan, lines, lines->number, line, fault);
+        }
+    }
+}
+
+void stow_scan_rows(struct stow_scan *scan, struct stow_csv *csv, stow_row_parser *parse,
+                    void *state)
+{
+    while (stow_csv_next(csv)) {
+        struct stow_record record = blank_record;
+        const char *fault =
+            csv->has_open_quote ? "a quote never closes" : parse(state, csv, &record);
+        fault = fault ? fault : stow_scan_take(scan, &record);
+        if (fault) {
+            reject_line(scan, csv->lines, csv->line, csv->text, fault);
+        }
+    }
+}
+
+void stow_scan_binary(struct stow_scan *scan, size_t record_bytes, stow_binary_parser *parse)
+{
+    struct stow_stream *stream = scan->stream;
+    size_t wanted = BINARY_READ_BYTES / record_bytes * record_bytes;
+    unsigned char *bytes = stow_resize(stream->arena, NULL, wanted, 1);
+    uint64_t number = 0;
+    size_t length = wanted;
+    while (length == wanted && stow_ok(stream->err)) {
+        length = stow_stream_read(stream, bytes, wanted);
+        for (size_t at = 0; at + record_bytes <= length; at += record_bytes) {
+            struct stow_record record = blank_record;
+            const char *fault = parse(bytes + at, &record);
+            fault = fault ? fault : stow_scan_take(scan, &record);
+            number++;
+            if (fault) {
+                stow_scan_malformed(scan, number, stow_span_of(""), fault);
+            }
+        }
+    }
+    if (length % record_bytes != 0) {
+        stow_error_set(
+            stream->err, STOW_EINPUT,
+            "%s: is cut short: record %llu has %zu of its %zu bytes. Copy the file again",
+            stream->name, (unsigned long long)number + 1, length % record_bytes, record_bytes);
+    }
+}

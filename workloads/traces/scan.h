@@ -1,0 +1,65 @@
+/* scan.h: the reading of one file by one format. The format parses; the scan counts, filters and
+ * fills parcels. The same code runs as a trial on the start of a file, to tell its format. */
+#ifndef STOW_WORKLOADS_TRACES_SCAN_H
+#define STOW_WORKLOADS_TRACES_SCAN_H
+
+#include "base/csv.h"
+#include "workloads/traces/filter.h"
+#include "workloads/traces/parcel.h"
+
+/* What a file held besides its requests. Its texts are in `arena`. */
+struct stow_scan_result {
+    struct stow_arena *arena;
+    uint64_t well_formed;
+    uint64_t ignored;
+    uint64_t filtered;
+    uint64_t malformed;
+    STOW_LIST(struct stow_malformed_line) shown;
+    struct stow_texts notes;
+    bool is_block_trace; /* These two start as the format has them, and it may change them. */
+    bool lacks_times;
+};
+
+struct stow_scan {
+    struct stow_stream *stream; /* Has the file's name, the arena and the error. */
+    const struct stow_trace_options *options;
+    const struct stow_filter *filter;
+    struct stow_scan_result *result;
+
+    /* A trial has no parcel. Its format sets these on finding a header that is surely its own, or
+     * one that may be meant as such. */
+    bool is_trial;
+    bool is_recognised;
+    bool is_suspected;
+
+    struct stow_parcel *parcel;
+    /* Takes a full parcel and gives an empty one. It may set the error, to stop the scan. */
+    struct stow_parcel *(*deliver)(struct stow_scan *scan);
+    void *context;
+    struct stow_buffer joined;
+};
+
+/* Each parser fills in a record that starts as ignored, and returns NULL; or it returns why the
+ * record is malformed, in a text that lives for ever. */
+typedef const char *stow_line_parser(void *state, struct stow_span line,
+                                     struct stow_record *record);
+typedef const char *stow_row_parser(void *state, const struct stow_csv *row,
+                                    struct stow_record *record);
+typedef const char *stow_binary_parser(const unsigned char *bytes, struct stow_record *record);
+
+/* Each reads to the end of the file. Blank lines are passed over, and so are lines that start
+ * with # and do not parse. */
+void stow_scan_lines(struct stow_scan *scan, stow_line_parser *parse, void *state);
+void stow_scan_rows(struct stow_scan *scan, struct stow_csv *csv, stow_row_parser *parse,
+                    void *state);
+void stow_scan_binary(struct stow_scan *scan, size_t record_bytes, stow_binary_parser *parse);
+
+/* For a format that walks its file by itself. Returns why the record cannot be taken, or NULL. */
+const char *stow_scan_take(struct stow_scan *scan, const struct stow_record *record);
+void stow_scan_malformed(struct stow_scan *scan, uint64_t line, struct stow_span text,
+                         const char *reason);
+
+/* Something that the user should know. The same note from many files is given once. */
+void stow_scan_note(struct stow_scan *scan, const char *note);
+
+#endif
