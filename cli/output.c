@@ -2,7 +2,6 @@
 
 #include "base/file.h"
 #include "cli/console.h"
-#include "report/report.h"
 
 const struct stow_option stow_common_options[] = {
     {"format", "NAME", "table (default), json, csv, markdown, html, or focus (FinOps CSV)", false},
@@ -13,7 +12,7 @@ const struct stow_option stow_common_options[] = {
     {0},
 };
 
-static const struct stow_writer *chosen_writer(const struct stow_call *call)
+const struct stow_writer *stow_chosen_writer(const struct stow_call *call)
 {
     const char *path = stow_option_text(call, "out-file");
     struct stow_texts names = {0};
@@ -31,7 +30,7 @@ static const struct stow_writer *chosen_writer(const struct stow_call *call)
 
 bool stow_check_output(const struct stow_call *call)
 {
-    chosen_writer(call);
+    stow_chosen_writer(call);
     const char *path = stow_option_text(call, "out-file");
     if (path && !path[0]) {
         stow_option_expected(call, "out-file", "a path");
@@ -49,7 +48,8 @@ bool stow_emit_node(const struct stow_call *call, struct stow_node document)
     struct stow_report_style style = {.has_colour = !stow_option_given(call, "out-file") &&
                                                     stow_wants_colour(stdout)};
     struct stow_buffer text = stow_buffer_new(call->arena);
-    return stow_report(document, chosen_writer(call), &style, &text) && stow_emit_text(call, &text);
+    return stow_report(document, stow_chosen_writer(call), &style, &text) &&
+           stow_emit_text(call, &text);
 }
 
 bool stow_emit(const struct stow_call *call, const cJSON *document)

@@ -4,6 +4,10 @@
 
 #include "base/node.h"
 #include "cli/command.h"
+#include "report/report.h"
+
+/* By --format, or else by the extension of --out-file. */
+const struct stow_writer *stow_chosen_writer(const struct stow_call *call);
 
 /* Checks --format and --out-file, so that a mistake in them is found before any long work. */
 bool stow_check_output(const struct stow_call *call);

@@ -1,5 +1,15 @@
+#include "cli/report.h"
+
 #include "base/document.h"
 #include "cli/output.h"
+
+bool stow_read_plan(const struct stow_call *call, const char *path, struct stow_node *plan)
+{
+    struct stow_buffer unused = stow_buffer_new(call->arena);
+    return stow_document_read(path, call->arena, plan, call->err) &&
+           stow_document_check_version(*plan, "stowage_plan") &&
+           stow_report(*plan, stow_writers[0], &(struct stow_report_style){0}, &unused);
+}
 
 static void run_report(struct stow_call *call)
 {
@@ -14,8 +24,12 @@ static const struct stow_command report_command = {
     .arguments = "PLAN",
     .summary = "Show a saved plan in any format",
     .details = "Any JSON that stowage wrote will do, a catalog or a profile too.",
-    .examples = {"stowage report plan.json", "stowage report plan.json --out-file costs.csv"},
+    .examples = {"stowage report plan.json", "stowage report plan.json --out-file plan.html",
+                 "stowage report plan.json --format focus --out-file costs.csv"},
     .run = run_report,
 };
 
-const struct stow_command *const stow_report_commands[] = {&report_command, NULL};
+const struct stow_command *const stow_report_commands[] = {
+    &report_command,          &stow_diff_command,      &stow_terraform_command,
+    &stow_kubernetes_command, &stow_lifecycle_command, NULL,
+};

@@ -1,6 +1,7 @@
 #include "report/page.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/units.h"
 
@@ -27,6 +28,16 @@ void stow_page_paragraph(struct stow_page *page, const char *format, ...)
     va_start(values, format);
     add_block(page, STOW_PARAGRAPH)->text = stow_format_list(page->arena, format, values);
     va_end(values);
+}
+
+void stow_page_code(struct stow_page *page, const char *text)
+{
+    struct stow_block *block = add_block(page, STOW_CODE);
+    while (*text) {
+        size_t length = strcspn(text, "\n");
+        STOW_PUSH(page->arena, &block->lines, stow_text_copy(page->arena, text, length));
+        text += length + (text[length] == '\n');
+    }
 }
 
 void stow_page_fact(struct stow_page *page, const char *label, const char *value,

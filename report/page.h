@@ -43,6 +43,7 @@ enum stow_block_kind {
     STOW_WARNINGS,
     STOW_TABLE,
     STOW_CHART, /* Shown only by formats that can draw. */
+    STOW_CODE,  /* The text of a file, shown line for line. */
 };
 
 struct stow_block {
@@ -67,6 +68,7 @@ struct stow_page {
 
 void stow_page_heading(struct stow_page *page, const char *format, ...) STOW_PRINTF(2, 3);
 void stow_page_paragraph(struct stow_page *page, const char *format, ...) STOW_PRINTF(2, 3);
+void stow_page_code(struct stow_page *page, const char *text);
 /* Facts in a row join into one block. */
 void stow_page_fact(struct stow_page *page, const char *label, const char *value,
                     const char *detail);

@@ -153,3 +153,13 @@ struct stow_saved_cluster stow_saved_cluster(struct stow_node document)
     }
     return cluster;
 }
+
+struct stow_tally stow_machine_counts(const struct stow_saved_cluster *cluster,
+                                      struct stow_arena *arena)
+{
+    struct stow_tally types = {.arena = arena};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        stow_tally_add(&types, cluster->groups.items[i].type, cluster->groups.items[i].count);
+    }
+    return types;
+}

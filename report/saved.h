@@ -8,6 +8,7 @@
 #define STOW_REPORT_SAVED_H
 
 #include "base/node.h"
+#include "report/tally.h"
 
 struct stow_saved_item {
     const char *part; /* Never NULL. */
@@ -83,6 +84,10 @@ struct stow_saved_cluster {
 /* Fails unless the items add up to the total. */
 struct stow_saved_costs stow_saved_costs(struct stow_node document);
 struct stow_saved_cluster stow_saved_cluster(struct stow_node document);
+
+/* How many machines there are of each type. */
+struct stow_tally stow_machine_counts(const struct stow_saved_cluster *cluster,
+                                      struct stow_arena *arena);
 
 /* A figure of zero or more that may be absent. */
 double stow_saved_figure(struct stow_node node, const char *key);

@@ -54,23 +54,16 @@ static struct baselines read_baselines(const struct stow_saved_cluster *cluster)
 
 static const char *machines_text(const struct stow_saved_cluster *cluster, struct stow_arena *arena)
 {
-    struct stow_tally types = {.arena = arena};
+    struct stow_tally types = stow_machine_counts(cluster, arena);
+    if (types.entries.count > 0 && types.entries.count <= MOST_TYPES_NAMED) {
+        return stow_counts_text(&types);
+    }
     double machines = 0;
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        stow_tally_add(&types, cluster->groups.items[i].type, cluster->groups.items[i].count);
-        machines += cluster->groups.items[i].count;
-    }
-    if (types.entries.count == 0 || types.entries.count > MOST_TYPES_NAMED) {
-        return stow_format(arena, "%s of %s", stow_count_text(arena, machines, "machine"),
-                           stow_count_text(arena, (double)types.entries.count, "type"));
-    }
-    struct stow_texts parts = {0};
     for (size_t i = 0; i < types.entries.count; i++) {
-        const struct stow_tally_entry *type = &types.entries.items[i];
-        STOW_PUSH(arena, &parts,
-                  stow_format(arena, "%s × %s", stow_number_text(arena, type->sum), type->name));
+        machines += types.entries.items[i].sum;
     }
-    return stow_join(arena, &parts, ", ");
+    return stow_format(arena, "%s of %s", stow_count_text(arena, machines, "machine"),
+                       stow_count_text(arena, (double)types.entries.count, "type"));
 }
 
 static const char *storage_text(const struct stow_saved_cluster *cluster, struct stow_arena *arena)

@@ -141,6 +141,15 @@ static void put_bullets(const struct stow_texts *lines, struct stow_buffer *out)
     stow_buffer_text(out, "</ul>\n");
 }
 
+static void put_code(const struct stow_texts *lines, struct stow_buffer *out)
+{
+    stow_buffer_text(out, "<pre>\n");
+    for (size_t i = 0; i < lines->count; i++) {
+        stow_buffer_format(out, "%s\n", stow_html_text(out->arena, lines->items[i]));
+    }
+    stow_buffer_text(out, "</pre>\n");
+}
+
 static void put_block(const struct stow_block *block, struct stow_buffer *out)
 {
     switch (block->kind) {
@@ -163,6 +172,9 @@ static void put_block(const struct stow_block *block, struct stow_buffer *out)
         break;
     case STOW_TABLE:
         put_table(block->table, out);
+        break;
+    case STOW_CODE:
+        put_code(&block->lines, out);
         break;
     case STOW_CHART:
         put_chart(block->chart, out);

@@ -120,6 +120,23 @@ static void put_bullets(const char *marker, const struct stow_texts *lines, stru
     }
 }
 
+/* The fence is longer than any that a line starts with, so that none can end the block. */
+static void put_code(const struct stow_texts *lines, struct stow_buffer *out)
+{
+    size_t fence = 3;
+    for (size_t i = 0; i < lines->count; i++) {
+        size_t marks = strspn(lines->items[i] + strspn(lines->items[i], " "), "`");
+        fence = marks < fence ? fence : marks + 1;
+    }
+    stow_buffer_repeat(out, "`", fence);
+    for (size_t i = 0; i < lines->count; i++) {
+        stow_buffer_format(out, "\n%s", stow_printable(out->arena, lines->items[i]));
+    }
+    stow_buffer_text(out, "\n");
+    stow_buffer_repeat(out, "`", fence);
+    stow_buffer_text(out, "\n");
+}
+
 static void put_block(const struct stow_block *block, struct stow_buffer *out)
 {
     switch (block->kind) {
@@ -141,6 +158,9 @@ static void put_block(const struct stow_block *block, struct stow_buffer *out)
         break;
     case STOW_TABLE:
         put_table(block->table, out);
+        break;
+    case STOW_CODE:
+        put_code(&block->lines, out);
         break;
     case STOW_CHART:
         break;

@@ -211,7 +211,7 @@ static void put_bullets(const struct terminal *terminal, const struct stow_texts
     }
 }
 
-static void put_heading(const struct terminal *terminal, const char *colour, const char *text)
+static void put_line(const struct terminal *terminal, const char *colour, const char *text)
 {
     put(terminal, colour, text);
     end_line(terminal);
@@ -221,7 +221,7 @@ static void put_block(const struct terminal *terminal, const struct stow_block *
 {
     switch (block->kind) {
     case STOW_HEADING:
-        put_heading(terminal, bold, block->text);
+        put_line(terminal, bold, block->text);
         break;
     case STOW_PARAGRAPH:
         stow_buffer_text(terminal->out, "  ");
@@ -231,7 +231,7 @@ static void put_block(const struct terminal *terminal, const struct stow_block *
         put_facts(terminal, block);
         break;
     case STOW_WARNINGS:
-        put_heading(terminal, bold_yellow, "Warnings");
+        put_line(terminal, bold_yellow, "Warnings");
         put_bullets(terminal, &block->lines);
         break;
     case STOW_BULLETS:
@@ -239,6 +239,11 @@ static void put_block(const struct terminal *terminal, const struct stow_block *
         break;
     case STOW_TABLE:
         put_table(terminal, block->table);
+        break;
+    case STOW_CODE:
+        for (size_t i = 0; i < block->lines.count; i++) {
+            put_line(terminal, NULL, block->lines.items[i]);
+        }
         break;
     case STOW_CHART:
         break;
@@ -250,7 +255,7 @@ static void write_table(const struct stow_page *page, struct stow_node document,
 {
     (void)document;
     struct terminal terminal = {out, style->has_colour};
-    put_heading(&terminal, bold, page->title);
+    put_line(&terminal, bold, page->title);
     bool follows_heading = false;
     for (size_t i = 0; i < page->blocks.count; i++) {
         const struct stow_block *block = &page->blocks.items[i];

@@ -1,0 +1,171 @@
+/* Each plan is boiled down to named values, such as "orders: capacity_gib", and those are compared.
+ */
+#include "report/diff/parts.h"
+
+enum side {
+    OLD,
+    NEW,
+    SIDES
+};
+
+enum kind {
+    NEED,
+    PRICE,
+    CHOICE
+};
+
+struct fact {
+    enum kind kind;
+    const char *subject; /* A workload, say; may be NULL. */
+    const char *key;
+    const cJSON *values[SIDES];
+};
+
+struct facts {
+    struct stow_arena *arena;
+    enum side side; /* The one being read. */
+    struct stow_tally names;
+    STOW_LIST(struct fact) list;
+    bool has_needs[SIDES];
+};
+
+static void add_value(enum kind kind, const char *subject, const char *key, const cJSON *value,
+                      struct facts *facts)
+{
+    if (!value || cJSON_IsNull(value)) {
+        return;
+    }
+    const char *name = stow_format(facts->arena, "%d\n%s\n%s", kind, subject ? subject : "", key);
+    size_t index = stow_tally_add(&facts->names, name, 0);
+    if (index == facts->list.count) {
+        struct fact fact = {.kind = kind, .subject = subject, .key = key};
+        STOW_PUSH(facts->arena, &facts->list, fact);
+    }
+    facts->list.items[index].values[facts->side] = value;
+    facts->has_needs[facts->side] |= kind == NEED;
+}
+
+/* An object gives a value for each of its keys, so that keys added later are compared too. */
+static void add_tree(enum kind kind, const char *subject, const char *key, const cJSON *value,
+                     struct facts *facts)
+{
+    if (!cJSON_IsObject(value)) {
+        add_value(kind, subject, key, value, facts);
+        return;
+    }
+    for (const cJSON *child = value->child; child; child = child->next) {
+        if (key[0] || !stow_same(child->string, "name")) {
+            add_tree(kind, subject,
+                     stow_format(facts->arena, "%s%s%s", key, key[0] ? "." : "", child->string),
+                     child, facts);
+        }
+    }
+}
+
+static void add_keys(enum kind kind, const char *subject, struct stow_node node,
+                     const char *const *keys, struct facts *facts)
+{
+    for (; *keys; keys++) {
+        add_tree(kind, subject, *keys, stow_get(node, *keys).json, facts);
+    }
+}
+
+static void add_cluster(struct stow_node plan, struct facts *facts)
+{
+    static const char *const need_keys[] = {"overhead", NULL};
+    static const char *const price_keys[] = {"pricing", NULL};
+    struct stow_saved_cluster cluster = stow_saved_cluster(plan);
+    STOW_EACH (workload, stow_get(cluster.node, "workloads")) {
+        add_tree(NEED, stow_get_text(workload, "name"), "", workload.json, facts);
+    }
+    add_keys(NEED, NULL, cluster.node, need_keys, facts);
+    add_keys(PRICE, NULL, cluster.node, price_keys, facts);
+    struct stow_tally types = stow_machine_counts(&cluster, facts->arena);
+    for (size_t i = 0; i < types.entries.count; i++) {
+        const cJSON *count =
+            stow_json_own(facts->arena, cJSON_CreateNumber(types.entries.items[i].sum));
+        add_value(CHOICE, types.entries.items[i].name, "machines", count, facts);
+    }
+}
+
+static void add_cache(struct stow_node cache, struct facts *facts)
+{
+    static const char *const need_keys[] = {"origin", NULL};
+    static const char *const trace_keys[] = {"reads",       "writes",     "deletes", "read_bytes",
+                                             "write_bytes", "duration_s", NULL};
+    static const char *const choice_keys[] = {"recommended", NULL};
+    const char *name = stow_get_text_or(cache, "name", "cache");
+    add_keys(NEED, name, cache, need_keys, facts);
+    add_keys(NEED, name, stow_get(cache, "trace"), trace_keys, facts);
+    add_keys(CHOICE, name, cache, choice_keys, facts);
+}
+
+static void add_plan(struct stow_node plan, struct facts *facts)
+{
+    static const char *const plan_keys[] = {"region", NULL};
+    static const char *const source_keys[] = {"as_of", "origin", NULL};
+    add_cluster(plan, facts);
+    if (stow_has(plan, "policies")) {
+        add_cache(plan, facts);
+    }
+    STOW_EACH (cache, stow_get(plan, "caches")) {
+        add_cache(cache, facts);
+    }
+    add_keys(PRICE, NULL, plan, plan_keys, facts);
+    STOW_EACH (source, stow_get(plan, "prices")) {
+        add_keys(PRICE, stow_get_text_or(source, "region", "given prices"), source, source_keys,
+                 facts);
+    }
+}
+
+/* cJSON_Compare() takes time that doubles with each level of nesting. */
+static bool has_changed(const struct fact *fact, struct stow_arena *arena)
+{
+    struct stow_buffer texts[SIDES] = {stow_buffer_new(arena), stow_buffer_new(arena)};
+    for (size_t side = 0; side < SIDES; side++) {
+        if (fact->values[side]) {
+            stow_json_print(fact->values[side], &texts[side]);
+        }
+    }
+    return !stow_same(texts[OLD].bytes, texts[NEW].bytes);
+}
+
+static void put_change(const struct fact *fact, cJSON *changes)
+{
+    static const char *const kinds[] = {[NEED] = "need", [PRICE] = "price", [CHOICE] = "choice"};
+    static const char *const sides[] = {[OLD] = "old", [NEW] = "new"};
+    cJSON *entry = stow_put_object(changes, NULL);
+    stow_put_text(entry, "kind", kinds[fact->kind]);
+    stow_put_text(entry, "subject", fact->subject);
+    stow_put_text(entry, "key", fact->key);
+    for (size_t side = 0; side < SIDES; side++) {
+        if (fact->values[side]) {
+            stow_put_copy(entry, sides[side], fact->values[side]);
+        } else {
+            stow_put_text(entry, sides[side], NULL);
+        }
+    }
+}
+
+struct stow_input_changes stow_diff_inputs(struct stow_node old_plan, struct stow_node new_plan,
+                                           cJSON *changes)
+{
+    struct stow_arena *arena = new_plan.source->arena;
+    struct facts facts = {.arena = arena, .side = OLD, .names = {.arena = arena}};
+    add_plan(old_plan, &facts);
+    facts.side = NEW;
+    add_plan(new_plan, &facts);
+
+    struct stow_input_changes found = {.knows_needs = facts.has_needs[OLD] && facts.has_needs[NEW]};
+    for (enum kind kind = found.knows_needs ? NEED : PRICE; kind <= CHOICE; kind++) {
+        for (size_t i = 0; i < facts.list.count; i++) {
+            const struct fact *fact = &facts.list.items[i];
+            if (fact->kind == kind && has_changed(fact, arena)) {
+                put_change(fact, changes);
+                found.has_new_need |= kind == NEED;
+                found.has_new_price_list |= kind == PRICE;
+            }
+        }
+    }
+    return found;
+}

@@ -1,0 +1,247 @@
+/* A plan's containers as Kubernetes objects: a StatefulSet for each container of a group, with a
+ * replica for each of the group's machines. The nodes themselves are the user's to provide. */
+#include <math.h>
+
+#include "base/encoding.h"
+#include "report/export/kubernetes_pod.h"
+#include "report/export/names.h"
+#include "report/export/yaml.h"
+#include "report/wording.h"
+
+/* How a cloud's CSI driver takes an order. */
+struct driver {
+    const char *provisioner;
+    const char *type_key;
+    const char *iops_key;
+    const char *throughput_key;
+    const char *throughput_unit;
+    const char *fixed[2]; /* One more parameter, and its value. */
+};
+
+static const struct driver drivers[] = {
+    [STOW_CLOUD_AWS] = {"ebs.csi.aws.com", "type", "iops", "throughput", "", {"encrypted", "true"}},
+    [STOW_CLOUD_GCP] = {"pd.csi.storage.gke.io",
+                        "type",
+                        "provisioned-iops-on-create",
+                        "provisioned-throughput-on-create",
+                        "Mi",
+                        {"replication-type", "none"}},
+    [STOW_CLOUD_AZURE] = {"disk.csi.azure.com",
+                          "skuName",
+                          "DiskIOPSReadWrite",
+                          "DiskMBpsReadWrite",
+                          "",
+                          {"cachingMode", "None"}},
+};
+
+struct manifests {
+    struct stow_arena *arena;
+    struct stow_export *export;
+    const char *name;
+    cJSON *items;
+    struct stow_tally classes;
+    struct stow_tally workloads; /* Numbers the entries of `services`. */
+    struct stow_texts services;
+    struct stow_tally slugs;
+};
+
+static cJSON *add_object(const char *version, const char *kind, const char *name,
+                         struct manifests *manifests)
+{
+    stow_export_list(manifests->export, kind, name);
+    cJSON *object = stow_put_object(manifests->items, NULL);
+    stow_put_text(object, "apiVersion", version);
+    stow_put_text(object, "kind", kind);
+    cJSON *metadata = stow_put_object(object, "metadata");
+    stow_put_text(metadata, "name", name);
+    stow_put_text(stow_put_object(metadata, "labels"), STOW_INSTANCE_LABEL, manifests->name);
+    return object;
+}
+
+/* NULL if a class of that name is there already. */
+static cJSON *add_class(const char *name, const char *provisioner, struct manifests *manifests)
+{
+    size_t count = manifests->classes.entries.count;
+    if (stow_tally_add(&manifests->classes, name, 1) < count) {
+        return NULL;
+    }
+    cJSON *object = add_object("storage.k8s.io/v1", "StorageClass", name, manifests);
+    stow_put_text(object, "provisioner", provisioner);
+    stow_put_text(object, "reclaimPolicy", "Retain");
+    stow_put_text(object, "volumeBindingMode", "WaitForFirstConsumer");
+    return object;
+}
+
+static const char *local_class(struct manifests *manifests)
+{
+    if (manifests->export->settings.local_storage_class) {
+        return manifests->export->settings.local_storage_class;
+    }
+    const char *name = stow_format(manifests->arena, "%s-local", manifests->name);
+    add_class(name, "kubernetes.io/no-provisioner", manifests);
+    stow_export_note(manifests->export,
+                     "Claims on local disks wait for local PersistentVolumes of the class %s. If a "
+                     "provisioner manages those disks, name its class with --local-storage-class.",
+                     name);
+    return name;
+}
+
+/* A class's parameters can never change, so its name spells them out. */
+static const char *network_class(const struct driver *driver, const struct stow_disk_order *order,
+                                 struct manifests *manifests)
+{
+    struct stow_arena *arena = manifests->arena;
+    const char *iops = stow_format(arena, "%.0f", order->iops);
+    const char *throughput = stow_format(arena, "%.0f", order->throughput);
+    const char *name =
+        stow_format(arena, "%s-%s%s%s%s%s", manifests->name, stow_slug(arena, order->type, '-'),
+                    order->iops > 0 ? "-" : "", order->iops > 0 ? iops : "",
+                    order->throughput > 0 ? "-" : "", order->throughput > 0 ? throughput : "");
+    cJSON *object = add_class(name, driver->provisioner, manifests);
+    if (!object) {
+        return name;
+    }
+    stow_put_bool(object, "allowVolumeExpansion", true);
+    cJSON *parameters = stow_put_object(object, "parameters");
+    stow_put_text(parameters, driver->type_key, order->type);
+    if (order->iops > 0) {
+        stow_put_text(parameters, driver->iops_key, iops);
+    }
+    if (order->throughput > 0) {
+        stow_put_text(parameters, driver->throughput_key,
+                      stow_format(arena, "%s%s", throughput, driver->throughput_unit));
+    }
+    stow_put_text(parameters, driver->fixed[0], driver->fixed[1]);
+    return name;
+}
+
+/* A workload's servers share a service without an address, which gives each a name in DNS. */
+static const char *service_for(const char *workload, struct manifests *manifests)
+{
+    size_t index = stow_tally_add(&manifests->workloads, workload, 1);
+    if (index < manifests->services.count) {
+        return manifests->services.items[index];
+    }
+    const char *slug = stow_unique_slug(&manifests->slugs, workload, '-');
+    const char *name = stow_format(manifests->arena, "%s-%s", manifests->name, slug);
+    STOW_PUSH(manifests->arena, &manifests->services, name);
+    cJSON *spec = stow_put_object(add_object("v1", "Service", name, manifests), "spec");
+    stow_put_text(spec, "clusterIP", "None");
+    stow_put_text(stow_put_object(spec, "selector"), STOW_WORKLOAD_LABEL, name);
+    return name;
+}
+
+static void add_claim(const char *class_name, const char *size, cJSON *set)
+{
+    cJSON *claim = stow_put_object(stow_put_array(set, "volumeClaimTemplates"), NULL);
+    stow_put_text(claim, "apiVersion", "v1");
+    stow_put_text(claim, "kind", "PersistentVolumeClaim");
+    stow_put_text(stow_put_object(claim, "metadata"), "name", STOW_CLAIM_NAME);
+    cJSON *spec = stow_put_object(claim, "spec");
+    stow_put_text(stow_put_array(spec, "accessModes"), NULL, "ReadWriteOnce");
+    stow_put_text(spec, "storageClassName", class_name);
+    stow_put_text(stow_put_object(stow_put_object(spec, "resources"), "requests"), "storage", size);
+}
+
+static void add_server(struct stow_pod pod, struct manifests *manifests)
+{
+    struct stow_arena *arena = manifests->arena;
+    const struct stow_saved_container *container = &pod.group->containers.items[pod.index];
+    const char *class_name = NULL;
+    double size_gib = 0;
+    if (container->volume.is_local) {
+        class_name = local_class(manifests);
+        size_gib = fmax(ceil(container->disk_gib - 1e-6), 1);
+    } else {
+        struct stow_disk_order order =
+            stow_disk_order(pod.cloud, &container->volume, pod.group->node);
+        class_name = network_class(&drivers[pod.cloud], &order, manifests);
+        size_gib = order.size_gib;
+    }
+    if (isnan(container->vcpus + container->memory_gib + container->disk_gib)) {
+        stow_export_note(manifests->export,
+                         "The plan does not give every container's needs, so set their requests, "
+                         "limits and claims on local disks yourself.");
+    }
+    pod.service = service_for(container->workload, manifests);
+    const char *name = stow_format(arena, "%s-%s-%s", manifests->name, stow_pod_server(&pod, arena),
+                                   stow_slug(arena, container->workload, '-'));
+    cJSON *object = add_object("apps/v1", "StatefulSet", name, manifests);
+    cJSON *annotations = stow_put_object(cJSON_GetObjectItem(object, "metadata"), "annotations");
+    stow_put_text(annotations, "stowage/workload-name", container->workload);
+    cJSON *spec = stow_put_object(object, "spec");
+    stow_put_text(spec, "serviceName", pod.service);
+    stow_put_number(spec, "replicas", pod.group->count);
+    stow_put_text(spec, "podManagementPolicy", "Parallel");
+    stow_pod_describe(&pod, spec, arena);
+    add_claim(class_name, stow_format(arena, "%.0fGi", size_gib), spec);
+}
+
+static void note_nodes(const struct stow_saved_cluster *cluster, struct stow_export *export)
+{
+    struct stow_arena *arena = export->arena;
+    struct stow_tally types = stow_machine_counts(cluster, arena);
+    stow_export_note(export, "The Kubernetes cluster must have these nodes: %s.",
+                     stow_counts_text(&types));
+    stow_export_note(export, "Kubernetes keeps part of each node for itself. If pods stay pending, "
+                             "raise the spec's overhead to cover that part and plan again.");
+    if (!export->settings.image) {
+        stow_export_note(export, "The image is a placeholder; name your server's with --image.");
+    }
+}
+
+static void print(const cJSON *list, const struct manifests *manifests)
+{
+    struct stow_export *export = manifests->export;
+    if (export->settings.as_json) {
+        stow_json_print(list, &export->text);
+        return;
+    }
+    for (size_t i = 0; i < export->notes.count; i++) {
+        stow_buffer_format(&export->text, "# %s\n",
+                           stow_printable(export->arena, export->notes.items[i]));
+    }
+    for (const cJSON *item = manifests->items->child; item; item = item->next) {
+        stow_buffer_repeat(&export->text, "---\n", item != manifests->items->child);
+        stow_yaml_print(item, &export->text);
+    }
+}
+
+void stow_export_kubernetes(struct stow_node document, struct stow_export *export)
+{
+    struct stow_arena *arena = export->arena;
+    struct stow_saved_cluster cluster = stow_saved_cluster(document);
+    if (cluster.groups.count == 0) {
+        stow_export_note(export, "Nothing to export: the plan has no cluster.");
+        return;
+    }
+    struct stow_pod pod = {
+        .cloud = stow_location_of(document, export).cloud,
+        .is_spot = stow_export_is_spot(&cluster, export),
+        .instance = export->settings.name ? export->settings.name : STOW_DEFAULT_EXPORT_NAME,
+        .image =
+            export->settings.image ? export->settings.image : "registry.invalid/storage-server",
+    };
+    if (pod.cloud >= STOW_COUNT(drivers)) {
+        stow_node_expected(document, "region", "a region that has machines");
+        return;
+    }
+    cJSON *list = stow_json_new(arena);
+    stow_put_text(list, "apiVersion", "v1");
+    stow_put_text(list, "kind", "List");
+    struct manifests manifests = {.arena = arena,
+                                  .export = export,
+                                  .name = pod.instance,
+                                  .items = stow_put_array(list, "items"),
+                                  .classes = {.arena = arena},
+                                  .workloads = {.arena = arena},
+                                  .slugs = {.arena = arena}};
+    note_nodes(&cluster, export);
+    for (size_t i = 0; i < cluster.groups.count; i++) {
+        pod.group = &cluster.groups.items[i];
+        for (pod.index = 0; pod.index < pod.group->containers.count; pod.index++) {
+            add_server(pod, &manifests);
+        }
+    }
+    print(list, &manifests);
+}

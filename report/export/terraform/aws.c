@@ -1,0 +1,127 @@
+#include "report/export/terraform/provider.h"
+
+static void configure(struct stow_terraform *terraform)
+{
+    stow_put_text(stow_hcl_labelled(terraform->root, "provider", "aws", NULL), "region",
+                  terraform->location.name);
+}
+
+/* Volumes take their zone from the subnet. Had they taken it from their machine, replacing the
+ * machine would replace them too, and lose the data. */
+static void add_network(struct stow_terraform *terraform)
+{
+    stow_terraform_variable(terraform, "subnet_id", "string",
+                            "The machines' subnet, which also sets their zone");
+    stow_put_text(stow_terraform_variable(terraform, "security_group_ids", "list(string)",
+                                          "The machines' security groups; null for the VPC's own"),
+                  "default", NULL);
+    stow_put_text(stow_terraform_variable(terraform, "key_name", "string", "A key pair for SSH"),
+                  "default", NULL);
+    stow_put_text(stow_hcl_labelled(terraform->root, "data", "aws_subnet", "machines"), "id",
+                  "${var.subnet_id}");
+}
+
+static void add_machine(struct stow_terraform *terraform,
+                        const struct stow_terraform_machine *machine, cJSON *body)
+{
+    const struct stow_saved_group *group = machine->group;
+    stow_hcl_text(body, "instance_type", group->type, terraform->arena);
+    stow_hcl_expression(body, "ami", terraform->arena, "var.%s", machine->image);
+    stow_put_text(body, "subnet_id", "${var.subnet_id}");
+    stow_put_text(body, "vpc_security_group_ids", "${var.security_group_ids}");
+    stow_put_text(body, "key_name", "${var.key_name}");
+    if (group->boot_volume.type) {
+        struct stow_disk_order order =
+            stow_disk_order(STOW_CLOUD_AWS, &group->boot_volume, group->node);
+        cJSON *boot = stow_hcl_block(body, "root_block_device");
+        stow_put_text(boot, "volume_type", order.type);
+        stow_put_number(boot, "volume_size", order.size_gib);
+        stow_put_bool(boot, "encrypted", true);
+    }
+    if (terraform->is_spot) {
+        stow_put_text(stow_hcl_block(body, "instance_market_options"), "market_type", "spot");
+    }
+    stow_put_text(stow_put_object(body, "tags"), "Name", machine->name);
+}
+
+/* First the names that AWS advises for EBS, then the others that it allows. NULL past the last. */
+static const char *device_name(struct stow_arena *arena, size_t slot)
+{
+    static const struct {
+        const char *prefix;
+        char first;
+        char last;
+    } ranges[] = {{"sd", 'f', 'z'},   {"xvda", 'a', 'z'}, {"xvdb", 'a', 'z'},
+                  {"xvdc", 'a', 'z'}, {"xvdd", 'a', 'x'}, {"sd", 'b', 'e'}};
+    for (size_t i = 0; i < STOW_COUNT(ranges); i++) {
+        size_t count = (size_t)(ranges[i].last - ranges[i].first) + 1;
+        if (slot < count) {
+            return stow_format(arena, "/dev/%s%c", ranges[i].prefix, ranges[i].first + (int)slot);
+        }
+        slot -= count;
+    }
+    return NULL;
+}
+
+static void add_disk(struct stow_terraform *terraform, const struct stow_terraform_disk *disk)
+{
+    struct stow_arena *arena = terraform->arena;
+    cJSON *volume = stow_terraform_each(terraform, "aws_ebs_volume", disk->label, disk->machine);
+    stow_put_text(volume, "availability_zone", "${data.aws_subnet.machines.availability_zone}");
+    stow_put_text(volume, "type", disk->order.type);
+    stow_put_number(volume, "size", disk->order.size_gib);
+    stow_terraform_speed(volume, "iops", disk->order.iops);
+    stow_terraform_speed(volume, "throughput", disk->order.throughput);
+    stow_put_bool(volume, "encrypted", true);
+    cJSON *tags = stow_put_object(volume, "tags");
+    stow_put_text(tags, "Name", disk->name);
+    stow_terraform_tag(terraform, tags, "Workload", disk);
+
+    const char *device = device_name(arena, disk->slot);
+    if (!device) {
+        stow_node_fail(disk->machine->group->node, NULL, "has more volumes than AWS can attach");
+    }
+    cJSON *attachment =
+        stow_terraform_each(terraform, "aws_volume_attachment", disk->label, disk->machine);
+    stow_put_text(attachment, "device_name", device);
+    stow_hcl_expression(attachment, "instance_id", arena, "aws_instance.%s[count.index].id",
+                        disk->machine->label);
+    stow_hcl_expression(attachment, "volume_id", arena, "aws_ebs_volume.%s[count.index].id",
+                        disk->label);
+}
+
+static void add_bucket(struct stow_terraform *terraform, const struct stow_terraform_bucket *bucket)
+{
+    struct stow_arena *arena = terraform->arena;
+    stow_hcl_expression(stow_terraform_resource(terraform, "aws_s3_bucket", bucket->label),
+                        "bucket", arena, "var.%s", bucket->name);
+    stow_bucket_class(bucket->plan, STOW_CLOUD_AWS, terraform->export);
+
+    cJSON *rules =
+        stow_terraform_resource(terraform, "aws_s3_bucket_lifecycle_configuration", bucket->label);
+    stow_hcl_expression(rules, "count", arena, "var.%s == null ? 0 : 1", bucket->expiry_days);
+    stow_hcl_expression(rules, "bucket", arena, "aws_s3_bucket.%s.id", bucket->label);
+    cJSON *rule = stow_hcl_block(rules, "rule");
+    stow_put_text(rule, "id", STOW_EXPIRY_RULE_NAME);
+    stow_put_text(rule, "status", "Enabled");
+    stow_hcl_block(rule, "filter");
+    stow_hcl_expression(stow_hcl_block(rule, "expiration"), "days", arena, "var.%s",
+                        bucket->expiry_days);
+    stow_put_number(stow_hcl_block(rule, "abort_incomplete_multipart_upload"),
+                    "days_after_initiation", STOW_UNFINISHED_UPLOAD_DAYS);
+}
+
+const struct stow_terraform_provider stow_terraform_aws = {
+    .name = "aws",
+    .version = "~> 6.0",
+    .image_description = "the ID of an AMI",
+    .bucket_description = "A name for the cache's bucket that no one else has",
+    .machine_type = "aws_instance",
+    .disk_type = "aws_ebs_volume",
+    .address = "private_ip",
+    .configure = configure,
+    .add_network = add_network,
+    .add_machine = add_machine,
+    .add_disk = add_disk,
+    .add_bucket = add_bucket,
+};

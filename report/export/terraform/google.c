@@ -1,0 +1,141 @@
+#include "report/export/terraform/provider.h"
+
+enum {
+    /* What a balanced Hyperdisk includes. Left unsaid, Google provisions more, and bills for it. */
+    INCLUDED_IOPS = 3000,
+    INCLUDED_MIBPS = 140
+};
+
+static void configure(struct stow_terraform *terraform)
+{
+    cJSON *provider = stow_hcl_labelled(terraform->root, "provider", "google", NULL);
+    stow_put_text(provider, "project", "${var.project}");
+    stow_put_text(provider, "region", terraform->location.name);
+    stow_terraform_variable(terraform, "project", "string", "The ID of the project");
+}
+
+static void add_network(struct stow_terraform *terraform)
+{
+    stow_terraform_variable(terraform, "zone", "string",
+                            stow_format(terraform->arena, "A zone of %s that has the machine types",
+                                        terraform->location.name));
+    stow_terraform_variable(terraform, "subnetwork", "string", "The machines' subnetwork");
+}
+
+static void add_boot_disk(struct stow_terraform *terraform,
+                          const struct stow_terraform_machine *machine, cJSON *body)
+{
+    const struct stow_saved_group *group = machine->group;
+    cJSON *boot = stow_hcl_block(stow_hcl_block(body, "boot_disk"), "initialize_params");
+    stow_hcl_expression(boot, "image", terraform->arena, "var.%s", machine->image);
+    if (!group->boot_volume.type) {
+        return;
+    }
+    struct stow_saved_volume volume = group->boot_volume;
+    volume.iops = volume.iops > 0 ? volume.iops : INCLUDED_IOPS;
+    volume.mibps = volume.mibps > 0 ? volume.mibps : INCLUDED_MIBPS;
+    struct stow_disk_order order = stow_disk_order(STOW_CLOUD_GCP, &volume, group->node);
+    stow_put_text(boot, "type", order.type);
+    stow_put_number(boot, "size", order.size_gib);
+    stow_terraform_speed(boot, "provisioned_iops", order.iops);
+    stow_terraform_speed(boot, "provisioned_throughput", order.throughput);
+}
+
+/* Google refuses such a machine unless it is told to stop it for maintenance. */
+static bool cannot_migrate(const char *type)
+{
+    static const char *const families[] = {"a2-", "a3-", "g2-", "g4-", "h3-"};
+    for (size_t i = 0; i < STOW_COUNT(families); i++) {
+        if (stow_starts_with(type, families[i])) {
+            return true;
+        }
+    }
+    return stow_ends_with(type, "-metal");
+}
+
+static void add_scheduling(const struct stow_terraform *terraform, const char *type, cJSON *body)
+{
+    if (!terraform->is_spot && !cannot_migrate(type)) {
+        return;
+    }
+    cJSON *scheduling = stow_hcl_block(body, "scheduling");
+    stow_put_text(scheduling, "on_host_maintenance", "TERMINATE");
+    if (terraform->is_spot) {
+        stow_put_text(scheduling, "provisioning_model", "SPOT");
+        stow_put_bool(scheduling, "preemptible", true);
+        stow_put_bool(scheduling, "automatic_restart", false);
+        stow_put_text(scheduling, "instance_termination_action", "STOP");
+    }
+}
+
+static void add_machine(struct stow_terraform *terraform,
+                        const struct stow_terraform_machine *machine, cJSON *body)
+{
+    stow_put_text(body, "name", machine->name);
+    stow_hcl_text(body, "machine_type", machine->group->type, terraform->arena);
+    stow_put_text(body, "zone", "${var.zone}");
+    add_boot_disk(terraform, machine, body);
+    for (int i = 0; i < (int)machine->group->local_ssds; i++) {
+        stow_put_text(stow_hcl_block(body, "scratch_disk"), "interface", "NVME");
+    }
+    stow_put_text(stow_hcl_block(body, "network_interface"), "subnetwork", "${var.subnetwork}");
+    add_scheduling(terraform, machine->group->type, body);
+    /* Otherwise the machine would undo the attachments, which are resources of their own. */
+    stow_put_text(stow_put_array(stow_hcl_block(body, "lifecycle"), "ignore_changes"), NULL,
+                  "attached_disk");
+}
+
+static void add_disk(struct stow_terraform *terraform, const struct stow_terraform_disk *disk)
+{
+    struct stow_arena *arena = terraform->arena;
+    cJSON *volume =
+        stow_terraform_each(terraform, "google_compute_disk", disk->label, disk->machine);
+    stow_put_text(volume, "name", disk->name);
+    stow_terraform_tag(terraform, volume, "description", disk);
+    stow_put_text(volume, "zone", "${var.zone}");
+    stow_put_text(volume, "type", disk->order.type);
+    stow_put_number(volume, "size", disk->order.size_gib);
+    stow_terraform_speed(volume, "provisioned_iops", disk->order.iops);
+    stow_terraform_speed(volume, "provisioned_throughput", disk->order.throughput);
+
+    cJSON *attachment =
+        stow_terraform_each(terraform, "google_compute_attached_disk", disk->label, disk->machine);
+    stow_put_text(attachment, "device_name", disk->device);
+    stow_hcl_expression(attachment, "instance", arena, "google_compute_instance.%s[count.index].id",
+                        disk->machine->label);
+    stow_hcl_expression(attachment, "disk", arena, "google_compute_disk.%s[count.index].id",
+                        disk->label);
+}
+
+static void add_bucket(struct stow_terraform *terraform, const struct stow_terraform_bucket *bucket)
+{
+    struct stow_arena *arena = terraform->arena;
+    cJSON *body = stow_terraform_resource(terraform, "google_storage_bucket", bucket->label);
+    stow_hcl_expression(body, "name", arena, "var.%s", bucket->name);
+    stow_put_text(body, "location", terraform->location.name);
+    stow_put_text(body, "storage_class",
+                  stow_bucket_class(bucket->plan, STOW_CLOUD_GCP, terraform->export));
+    stow_put_bool(body, "uniform_bucket_level_access", true);
+    stow_put_text(body, "public_access_prevention", "enforced");
+    /* By default a deleted object is billed for another week, which the plan does not count. */
+    stow_put_number(stow_hcl_block(body, "soft_delete_policy"), "retention_duration_seconds", 0);
+    cJSON *rule = stow_hcl_dynamic(body, "lifecycle_rule",
+                                   stow_format(arena, "${var.%s[*]}", bucket->expiry_days));
+    stow_put_text(stow_hcl_block(rule, "action"), "type", "Delete");
+    stow_put_text(stow_hcl_block(rule, "condition"), "age", "${lifecycle_rule.value}");
+}
+
+const struct stow_terraform_provider stow_terraform_google = {
+    .name = "google",
+    .version = "~> 6.0",
+    .image_description = "an image or a family, such as debian-cloud/debian-12",
+    .bucket_description = "A name for the cache's bucket that no one else has",
+    .machine_type = "google_compute_instance",
+    .disk_type = "google_compute_disk",
+    .address = "network_interface[0].network_ip",
+    .configure = configure,
+    .add_network = add_network,
+    .add_machine = add_machine,
+    .add_disk = add_disk,
+    .add_bucket = add_bucket,
+};

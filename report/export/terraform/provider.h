@@ -1,0 +1,82 @@
+/* provider.h: what each cloud adds to a Terraform configuration, and what they build it with. */
+#ifndef STOW_REPORT_EXPORT_TERRAFORM_PROVIDER_H
+#define STOW_REPORT_EXPORT_TERRAFORM_PROVIDER_H
+
+#include "report/export/buckets.h"
+#include "report/export/terraform/hcl.h"
+
+struct stow_terraform {
+    struct stow_arena *arena;
+    struct stow_export *export;
+    cJSON *root;
+    struct stow_location location;
+    const struct stow_saved_cluster *cluster;
+    bool is_spot;
+};
+
+/* Each field but `group` is a piece of Terraform, safe to use as it is. */
+struct stow_terraform_machine {
+    const struct stow_saved_group *group;
+    const char *label; /* "group_a" */
+    const char *name;  /* A template for the name of one machine in the cloud. */
+    const char *image; /* The variable's name. */
+};
+
+struct stow_terraform_disk {
+    const struct stow_terraform_machine *machine;
+    const char *workload; /* The user's text. */
+    struct stow_disk_order order;
+    size_t slot; /* Among its machine's data volumes, from 0. */
+    const char *label;
+    const char *name;
+    const char *device;
+};
+
+struct stow_terraform_bucket {
+    const struct stow_bucket *plan;
+    const char *label;
+    const char *name;        /* The variable that holds its name. */
+    const char *expiry_days; /* The variable that holds its expiry, which may be null. */
+};
+
+struct stow_terraform_provider {
+    const char *name;
+    const char *version;
+    const char *image_description;
+    const char *bucket_description;
+    const char *machine_type; /* These two are types of resource. */
+    const char *disk_type;
+    const char *address; /* A machine's attribute for its private address. */
+    /* The provider's block, and variables that machines and buckets both need. */
+    void (*configure)(struct stow_terraform *terraform);
+    /* Called once if there are machines. */
+    void (*add_network)(struct stow_terraform *terraform);
+    /* `body` is the resource, which already has its count. */
+    void (*add_machine)(struct stow_terraform *terraform,
+                        const struct stow_terraform_machine *machine, cJSON *body);
+    void (*add_disk)(struct stow_terraform *terraform, const struct stow_terraform_disk *disk);
+    void (*add_bucket)(struct stow_terraform *terraform,
+                       const struct stow_terraform_bucket *bucket);
+};
+
+extern const struct stow_terraform_provider stow_terraform_aws;
+extern const struct stow_terraform_provider stow_terraform_google;
+extern const struct stow_terraform_provider stow_terraform_azure;
+
+/* Returns its body, which may be given a "default". */
+cJSON *stow_terraform_variable(struct stow_terraform *terraform, const char *name, const char *type,
+                               const char *description);
+cJSON *stow_terraform_resource(struct stow_terraform *terraform, const char *type,
+                               const char *label);
+/* A resource of which each machine of the group has one. */
+cJSON *stow_terraform_each(struct stow_terraform *terraform, const char *type, const char *label,
+                           const struct stow_terraform_machine *machine);
+
+/* Adds nothing for a speed of 0. */
+void stow_terraform_speed(cJSON *body, const char *key, double speed);
+/* The workload's name, or its slug where the name is too long for a tag. */
+void stow_terraform_tag(struct stow_terraform *terraform, cJSON *parent, const char *key,
+                        const struct stow_terraform_disk *disk);
+bool stow_terraform_uses_disk(const struct stow_saved_group *group, const char *catalog_type);
+
+#endif

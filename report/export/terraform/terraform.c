@@ -1,0 +1,247 @@
+/* A plan as one Terraform configuration. This file walks the plan; a provider writes each thing. */
+#include <math.h>
+
+#include "report/export/names.h"
+#include "report/export/terraform/provider.h"
+
+static const struct stow_terraform_provider *const providers[] = {
+    [STOW_CLOUD_AWS] = &stow_terraform_aws,
+    [STOW_CLOUD_GCP] = &stow_terraform_google,
+    [STOW_CLOUD_AZURE] = &stow_terraform_azure,
+    [STOW_CLOUD_R2] = NULL,
+};
+
+static const struct stow_terraform_provider *provider_of(const struct stow_terraform *terraform)
+{
+    return providers[terraform->location.cloud];
+}
+
+static void start(struct stow_node document, struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    const struct stow_terraform_provider *provider = provider_of(terraform);
+    double usd_per_month = stow_get_number_or(document, "usd_per_month", STOW_ANY_NUMBER, NAN);
+    const char *cost = isnan(usd_per_month) ? ""
+                                            : stow_format(arena, ", at %s a month",
+                                                          stow_usd_text(arena, usd_per_month));
+    stow_hcl_comment(terraform->root, stow_format(arena, "Made by stowage from a plan for %s%s.",
+                                                  terraform->location.region, cost));
+    cJSON *settings = stow_put_object(terraform->root, "terraform");
+    stow_put_text(settings, "required_version", ">= 1.3");
+    cJSON *needed = stow_put_object(stow_hcl_block(settings, "required_providers"), provider->name);
+    stow_put_text(needed, "source", stow_format(arena, "hashicorp/%s", provider->name));
+    stow_put_text(needed, "version", provider->version);
+    provider->configure(terraform);
+}
+
+/* An image runs on one architecture, so each has a variable. */
+static const char *image_variable(const struct stow_saved_group *group,
+                                  struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    const char *arch = group->arch ? stow_slug(arena, group->arch, '_') : NULL;
+    const char *name = arch ? stow_format(arena, "image_%s", arch) : "image";
+    stow_terraform_variable(terraform, name, "string",
+                            stow_format(arena, "For %s machines: %s", arch ? arch : "the",
+                                        provider_of(terraform)->image_description));
+    return name;
+}
+
+/* Returns the volume's label. */
+static const char *add_disk(const struct stow_terraform_machine *machine, size_t index, size_t slot,
+                            struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    const struct stow_saved_container *container = &machine->group->containers.items[index];
+    const char *prefix =
+        stow_format(arena, "%s%zu", stow_lower_case(arena, machine->group->name), index + 1);
+    struct stow_terraform_disk disk = {
+        .machine = machine,
+        .workload = container->workload,
+        .order =
+            stow_disk_order(terraform->location.cloud, &container->volume, machine->group->node),
+        .slot = slot,
+        .label = stow_format(arena, "%s_%s", prefix, stow_slug(arena, container->workload, '_')),
+        .device = stow_format(arena, "%s-%s", prefix, stow_slug(arena, container->workload, '-')),
+    };
+    disk.name = stow_format(arena, "${var.name}-%s-${count.index + 1}", disk.device);
+    provider_of(terraform)->add_disk(terraform, &disk);
+    return disk.label;
+}
+
+static void put_figure(cJSON *parent, const char *key, double figure)
+{
+    if (!isnan(figure)) {
+        stow_put_number(parent, key, ceil(figure * 1000 - 1e-6) / 1000);
+    }
+}
+
+/* Each container's volume, and its entry in the output that tells other tools what to start. */
+static void add_containers(const struct stow_terraform_machine *machine, cJSON *summaries,
+                           struct stow_terraform *terraform)
+{
+    const struct stow_terraform_provider *provider = provider_of(terraform);
+    size_t slot = 0;
+    for (size_t i = 0; i < machine->group->containers.count; i++) {
+        const struct stow_saved_container *container = &machine->group->containers.items[i];
+        cJSON *summary = stow_put_object(summaries, NULL);
+        stow_hcl_text(summary, "workload", container->workload, terraform->arena);
+        put_figure(summary, "data_gib", container->data_gib);
+        put_figure(summary, "vcpus", container->vcpus);
+        put_figure(summary, "memory_gib", container->memory_gib);
+        stow_hcl_expression(summary, "addresses", terraform->arena, "%s.%s[*].%s",
+                            provider->machine_type, machine->label, provider->address);
+        if (container->volume.is_local) {
+            stow_put_array(summary, "volume_ids");
+            stow_export_note(terraform->export,
+                             "Local disks come unformatted, and lose their data when a machine "
+                             "stops. The plan counts on all of a machine's being pooled.");
+        } else {
+            stow_hcl_expression(summary, "volume_ids", terraform->arena, "%s.%s[*].id",
+                                provider->disk_type, add_disk(machine, i, slot++, terraform));
+        }
+    }
+}
+
+static void add_group(const struct stow_saved_group *group, cJSON *summaries,
+                      struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    const struct stow_terraform_provider *provider = provider_of(terraform);
+    const char *letters = stow_lower_case(arena, group->name);
+    struct stow_terraform_machine machine = {
+        .group = group,
+        .label = stow_format(arena, "group_%s", letters),
+        .name = stow_format(arena, "${var.name}-%s-${count.index + 1}", letters),
+        .image = image_variable(group, terraform),
+    };
+    cJSON *body = stow_terraform_each(terraform, provider->machine_type, machine.label, &machine);
+    provider->add_machine(terraform, &machine, body);
+    struct stow_texts workloads = {0};
+    for (size_t i = 0; i < group->containers.count; i++) {
+        stow_texts_add_once(arena, &workloads, group->containers.items[i].workload);
+    }
+    stow_hcl_comment(body, stow_format(arena, "Group %s runs %s", group->name,
+                                       stow_join(arena, &workloads, ", ")));
+    add_containers(&machine, summaries, terraform);
+}
+
+static cJSON *add_cluster(struct stow_terraform *terraform)
+{
+    const char *name = terraform->export->settings.name;
+    cJSON *prefix = stow_terraform_variable(terraform, "name", "string",
+                                            "What the names of machines and volumes start with");
+    stow_put_text(prefix, "default", name ? name : STOW_DEFAULT_EXPORT_NAME);
+    terraform->is_spot = stow_export_is_spot(terraform->cluster, terraform->export);
+    provider_of(terraform)->add_network(terraform);
+    cJSON *summaries = stow_put_array(stow_json_new(terraform->arena), "containers");
+    for (size_t i = 0; i < terraform->cluster->groups.count; i++) {
+        add_group(&terraform->cluster->groups.items[i], summaries, terraform);
+    }
+    return summaries;
+}
+
+/* The bucket's own expiry is the `lifecycle` policy. Under any other it would delete copies that
+ * the plan counts on, so it is off unless that policy is the recommended one. */
+static void add_bucket(const struct stow_bucket *plan, cJSON *summaries,
+                       struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    struct stow_terraform_bucket bucket = {
+        .plan = plan,
+        .label = stow_format(arena, "cache_%s", plan->slug),
+        .name = stow_format(arena, "bucket_%s", plan->slug),
+        .expiry_days = stow_format(arena, "expiry_days_%s", plan->slug),
+    };
+    stow_terraform_variable(terraform, bucket.name, "string",
+                            provider_of(terraform)->bucket_description);
+    cJSON *expiry =
+        stow_terraform_variable(terraform, bucket.expiry_days, "number",
+                                "Days after which the bucket deletes a copy, or null for never");
+    bool expires = stow_same(plan->recommended, "lifecycle") && plan->expiry_days > 0;
+    stow_put_number(expiry, "default", expires ? plan->expiry_days : NAN);
+    if (!expires && plan->needs_eviction) {
+        const char *instead =
+            plan->expiry_days > 0
+                ? stow_format(arena, " To let the bucket delete them instead, set %s = %.0f.",
+                              bucket.expiry_days, plan->expiry_days)
+                : "";
+        stow_export_note(terraform->export,
+                         "%s: the plan's cost assumes that your software deletes copies by the "
+                         "policy \"%s\".%s",
+                         plan->name, plan->recommended, instead);
+    }
+    provider_of(terraform)->add_bucket(terraform, &bucket);
+    cJSON *summary = stow_put_object(summaries, NULL);
+    stow_hcl_text(summary, "cache", plan->name, arena);
+    stow_hcl_text(summary, "policy", plan->recommended, arena);
+    stow_hcl_expression(summary, "bucket", arena, "var.%s", bucket.name);
+}
+
+static void add_output(const char *name, const char *description, const cJSON *value,
+                       struct stow_terraform *terraform)
+{
+    if (value && value->child) {
+        cJSON *body = stow_hcl_labelled(terraform->root, "output", name, NULL);
+        stow_put_text(body, "description", description);
+        stow_put_copy(body, "value", value);
+    }
+}
+
+/* The caches whose recommended policy keeps copies in a bucket. */
+static struct stow_buckets wanted_buckets(struct stow_node document, struct stow_export *export)
+{
+    struct stow_buckets all = stow_buckets_of(document, export);
+    struct stow_buckets wanted = {0};
+    for (size_t i = 0; i < all.count; i++) {
+        if (all.items[i].is_recommended) {
+            STOW_PUSH(export->arena, &wanted, all.items[i]);
+        } else {
+            stow_export_note(export, "%s: the recommended policy, \"%s\", uses no bucket.",
+                             all.items[i].name, all.items[i].recommended);
+        }
+    }
+    return wanted;
+}
+
+void stow_export_terraform(struct stow_node document, struct stow_export *export)
+{
+    struct stow_saved_cluster cluster = stow_saved_cluster(document);
+    struct stow_buckets buckets = wanted_buckets(document, export);
+    if (cluster.groups.count == 0 && buckets.count == 0) {
+        stow_export_note(export, "Nothing to export: the plan buys no machines and no buckets.");
+        return;
+    }
+    struct stow_terraform terraform = {
+        .arena = export->arena,
+        .export = export,
+        .root = stow_json_new(export->arena),
+        .location =
+            stow_location_of(cluster.groups.count ? document : buckets.items[0].node, export),
+        .cluster = &cluster,
+    };
+    if (!provider_of(&terraform)) {
+        stow_export_note(export,
+                         "Nothing to export: Terraform is written for aws, gcp and azure, "
+                         "and the plan is for %s.",
+                         terraform.location.region);
+        return;
+    }
+    start(document, &terraform);
+    const cJSON *containers = cluster.groups.count ? add_cluster(&terraform) : NULL;
+    cJSON *caches = stow_put_array(stow_json_new(export->arena), "caches");
+    for (size_t i = 0; i < buckets.count; i++) {
+        struct stow_node cache = buckets.items[i].node;
+        if (stow_has(cache, "region") &&
+            !stow_same(stow_location_of(cache, export).region, terraform.location.region)) {
+            stow_export_note(export, "%s is left out, since it is not in %s.",
+                             buckets.items[i].name, terraform.location.region);
+        } else {
+            add_bucket(&buckets.items[i], caches, &terraform);
+        }
+    }
+    add_output("containers", "The storage servers to start: one at each address", containers,
+               &terraform);
+    add_output("caches", "The bucket of each cache", caches, &terraform);
+    (export->settings.as_json ? stow_json_print : stow_hcl_print)(terraform.root, &export->text);
+}
