@@ -31,6 +31,7 @@ struct stow_local_disks {
     double write_iops;
     double read_mibps;
     double write_mibps;
+    double least_p99_ms; /* As for a volume type. */
 };
 
 struct stow_instance {

@@ -56,6 +56,7 @@ struct stow_volume_type {
     double usd_per_disk_month;
     double usd_per_million_ops;
     double io_kib; /* A larger request counts as several; infinite if there is no such rule. */
+    double least_p99_ms; /* It cannot keep its 99th percentile below this; 0 if unknown. */
     struct stow_speed_rule iops;
     struct stow_speed_rule mibps;
     double max_mibps_per_iops;

@@ -76,15 +76,16 @@ bool stow_spec_parse(struct stow_node root, const char *path, struct stow_spec *
     if (!stow_document_check_version(root, "stowage_spec")) {
         return false;
     }
-    stow_node_allow(root,
-                    (const char *[]){"stowage_spec", "$schema", "description", "region",
-                                     "workloads", "caches", "filters", "overhead", "prices", NULL});
+    stow_node_allow(root, (const char *[]){"stowage_spec", "$schema", "description", "region",
+                                           "workloads", "caches", "filters", "overhead",
+                                           STOW_OPERATION_KEYS, "prices", NULL});
     if (stow_has(root, "region")) {
         spec->region = stow_lower_case(arena, stow_get_text(root, "region"));
     }
     read_filters(stow_get(root, "filters"), &spec->filters);
     read_workloads(stow_get(root, "workloads"), spec);
     read_overhead(spec);
+    spec->operation = stow_operation_read(root);
     if (spec->workload_count == 0 && stow_node_count(stow_get(root, "caches")) == 0) {
         stow_node_expected(root, "workloads", "a list with at least one workload, or `caches`");
     }

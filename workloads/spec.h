@@ -30,6 +30,7 @@ struct stow_spec {
     const char *region;    /* NULL if not given. */
     struct stow_overhead overhead;
     struct stow_filters filters;
+    struct stow_operation operation;
     struct stow_workload *workloads;
     size_t workload_count;
     cJSON *defaults; /* See workloads/defaults.h. */

@@ -68,8 +68,9 @@ static int default_units(const struct reader *reader)
 void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *defaults,
                         struct stow_workload *workload)
 {
-    stow_node_allow(node, (const char *[]){"name", "capacity_gib", "requests_per_s",
-                                           STOW_PATTERN_KEYS, "profile", "units", NULL});
+    stow_node_allow(node,
+                    (const char *[]){"name", "capacity_gib", "requests_per_s", STOW_PATTERN_KEYS,
+                                     "profile", "units", "replicas", "p99_ms", NULL});
     workload->name = stow_get_text(node, "name");
     if (!workload->name[0]) {
         stow_node_expected(node, "name", "a name that is not empty");
@@ -77,6 +78,10 @@ void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *def
     workload->capacity_gib = stow_get_number(node, "capacity_gib", STOW_ABOVE_ZERO);
     workload->requests_per_s = stow_get_number(node, "requests_per_s", STOW_ZERO_OR_MORE);
     workload->units = (int)stow_get_number_or(node, "units", STOW_WHOLE(1, STOW_MOST_UNITS), 0);
+    workload->replicas =
+        (int)stow_get_number_or(node, "replicas", STOW_WHOLE(1, STOW_MOST_REPLICAS), 1);
+    workload->p99_ms = stow_get_number_or(node, "p99_ms", STOW_ABOVE_ZERO, INFINITY);
+    workload->entry = node;
     workload->pattern = stow_pattern_read(node);
     if (!stow_node_ok(node) || !stow_profile_load(stow_get(node, "profile"), spec_path,
                                                   &workload->pattern, &workload->profile)) {
@@ -89,6 +94,15 @@ void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *def
     complete_pattern(&reader);
     if (workload->units == 0) {
         workload->units = default_units(&reader);
+    }
+}
+
+static void add_headroom(const struct stow_headroom *headroom, struct stow_needs *needs)
+{
+    needs->point.needs[STOW_VCPUS] /= 1 - headroom->spare_cpu;
+    needs->disk_gib /= 1 - headroom->spare_disk;
+    for (size_t i = STOW_READ_IOPS; i <= STOW_WRITE_MIBPS; i++) {
+        needs->point.needs[i] /= 1 - headroom->spare_disk_speed;
     }
 }
 
@@ -108,5 +122,6 @@ bool stow_container_needs(const struct stow_workload *workload, const struct sto
     double payload_mbps =
         needs->point.requests_per_s * stow_mean_request_bytes(&workload->pattern) * 8 / 1e6;
     amounts[STOW_NETWORK_MBPS] = fmax(amounts[STOW_NETWORK_MBPS], payload_mbps);
+    add_headroom(&workload->headroom, needs);
     return true;
 }

@@ -2,10 +2,12 @@
 #ifndef STOW_WORKLOADS_WORKLOAD_H
 #define STOW_WORKLOADS_WORKLOAD_H
 
+#include "workloads/operation.h"
 #include "workloads/profile.h"
 
 enum {
-    STOW_MOST_UNITS = 1000000
+    STOW_MOST_UNITS = 1000000,
+    STOW_MOST_REPLICAS = 16,
 };
 
 struct stow_workload {
@@ -15,6 +17,10 @@ struct stow_workload {
     int units;
     struct stow_pattern pattern;
     struct stow_profile profile;
+    struct stow_node entry; /* In the spec. */
+    int replicas;
+    double p99_ms;                 /* The most that is acceptable; infinite for no limit. */
+    struct stow_headroom headroom; /* Set only on a copy; see workloads/copy.h. */
 };
 
 /* What one container must be given. */
