@@ -1,0 +1,69 @@
+#include "optimizer/cluster/baselines.h"
+
+#include "base/heap.h"
+#include "optimizer/cluster/search/pooled.h"
+#include "optimizer/cluster/search/solve.h"
+
+static struct stow_zoned solve_with_all_types(struct stow_search *search, const int *units)
+{
+    stow_search_allow_all(search);
+    return stow_solve_zoned(search, stow_solve, units, INFINITY);
+}
+
+/* Types are solved in the order of their quick bounds, until those rule out the rest. */
+static struct stow_zoned solve_single_type(struct stow_search *search, const int *units)
+{
+    struct stow_heap queue = {.arena = search->arena};
+    for (size_t i = 0; i < search->problem->choices.count; i++) {
+        stow_heap_push(&queue, (struct stow_heap_entry){stow_pooled_bound(search, i, units), i});
+    }
+    struct stow_zoned best = {.usd_per_month = INFINITY};
+    double lower_bound = INFINITY;
+    while (queue.count > 0 && queue.items[0].key < best.usd_per_month) {
+        struct stow_heap_entry next = stow_heap_pop(&queue);
+        if (isfinite(best.usd_per_month) && stow_exhausted(&search->effort)) {
+            lower_bound = fmin(lower_bound, next.key);
+            break;
+        }
+        stow_search_forget(search);
+        stow_search_allow(search, next.value);
+        double limit = stow_ration(&search->effort, stow_work_left(&search->effort) / 5);
+        struct stow_zoned zoned = stow_solve_zoned(search, stow_solve, units, best.usd_per_month);
+        search->effort.limit = limit;
+        lower_bound = fmin(lower_bound, fmax(zoned.lower_bound, next.key));
+        if (zoned.usd_per_month < best.usd_per_month) {
+            best = zoned;
+        }
+    }
+    best.lower_bound = fmin(lower_bound, best.usd_per_month);
+    return best;
+}
+
+static struct stow_zoned solve_separately(struct stow_search *search, const int *units)
+{
+    size_t workload_count = search->problem->terms.spec->workload_count;
+    struct stow_zoned all = {.usd_per_month = 0};
+    int *own_units = STOW_NEW(search->arena, int, search->problem->workload_count);
+    for (size_t i = 0; i < workload_count; i++) {
+        own_units[i] = units[i];
+        double share = stow_work_left(&search->effort) / (double)(workload_count - i);
+        double limit = stow_ration(&search->effort, share);
+        stow_search_forget(search);
+        struct stow_zoned one = solve_with_all_types(search, own_units);
+        search->effort.limit = limit;
+        own_units[i] = 0;
+        all.usd_per_month += one.usd_per_month;
+        all.lower_bound += one.lower_bound;
+        for (size_t zone = 0; zone < STOW_MOST_ZONES; zone++) {
+            stow_layout_add_all(search->arena, &all.layouts[zone], &one.layouts[zone]);
+        }
+    }
+    return all;
+}
+
+const struct stow_baseline_rule stow_baseline_rules[STOW_BASELINE_COUNT] = {
+    {"single-type", STOW_ANY_STORAGE, solve_single_type, true},
+    {"local-only", STOW_LOCAL_ONLY, solve_with_all_types, false},
+    {"attached-only", STOW_ATTACHED_ONLY, solve_with_all_types, false},
+    {"separate", STOW_ANY_STORAGE, solve_separately, false},
+};

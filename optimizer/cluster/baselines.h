@@ -1,0 +1,21 @@
+/* baselines.h: the cheapest clusters under the restrictions that people usually accept. They make
+ * no use of paid machines. */
+#ifndef STOW_OPTIMIZER_CLUSTER_BASELINES_H
+#define STOW_OPTIMIZER_CLUSTER_BASELINES_H
+
+#include "optimizer/cluster/zoning.h"
+
+enum {
+    STOW_BASELINE_COUNT = 4
+};
+
+struct stow_baseline_rule {
+    const char *name;
+    enum stow_disk_rule storage;
+    struct stow_zoned (*solve)(struct stow_search *search, const int *units);
+    bool names_its_type;
+};
+
+extern const struct stow_baseline_rule stow_baseline_rules[STOW_BASELINE_COUNT];
+
+#endif

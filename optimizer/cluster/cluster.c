@@ -1,0 +1,57 @@
+#include "optimizer/cluster/cluster.h"
+
+double stow_machine_usd_per_month(const struct stow_machines *machines)
+{
+    double usd = machines->offer.extras_usd_per_month;
+    if (!machines->is_paid_for) {
+        usd += machines->offer.machine_usd_per_hour * STOW_HOURS_PER_MONTH;
+    }
+    for (size_t i = 0; i < machines->containers.count; i++) {
+        usd += machines->containers.items[i].usd_per_month;
+    }
+    return usd;
+}
+
+double stow_machine_usage(const struct stow_machines *machines, size_t limit)
+{
+    double usage = 0;
+    for (size_t i = 0; i < machines->containers.count; i++) {
+        usage += stow_usage(&machines->containers.items[i], &machines->offer, limit);
+    }
+    return usage;
+}
+
+int stow_machine_units(const struct stow_machines *machines, size_t workload)
+{
+    int units = 0;
+    for (size_t i = 0; i < machines->containers.count; i++) {
+        const struct stow_container *container = &machines->containers.items[i];
+        units += container->workload == workload ? container->units : 0;
+    }
+    return units;
+}
+
+size_t stow_binding_limit(const struct stow_machines *machines)
+{
+    size_t fullest = 0;
+    double fullest_share = 0;
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        double usage = stow_machine_usage(machines, i);
+        /* The shared base speed is free, so a good plan uses all of it without being held back. */
+        if (i != STOW_LIMIT_SHARED_BASE && usage > fullest_share * machines->offer.limits[i]) {
+            fullest_share = usage / machines->offer.limits[i];
+            fullest = i;
+        }
+    }
+    return fullest;
+}
+
+double stow_cluster_usd_per_month(const struct stow_cluster *cluster)
+{
+    double usd = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        usd +=
+            cluster->groups.items[i].count * stow_machine_usd_per_month(&cluster->groups.items[i]);
+    }
+    return usd;
+}

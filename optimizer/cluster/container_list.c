@@ -1,0 +1,207 @@
+#include "optimizer/cluster/container_list.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "catalogs/volume_order.h"
+#include "optimizer/cluster/filters.h"
+
+/* The parts of its machine's base speeds that a per-machine volume may be sized to draw on. */
+static const double base_shares[] = {1, 0.5, 0.25, 0};
+
+struct candidate {
+    struct stow_container container;
+    size_t group; /* Its variant, volume type and base share, as one number. */
+};
+
+struct lister {
+    struct stow_problem *problem;
+    struct stow_arena *arena;
+    double largest[STOW_LIMIT_COUNT]; /* Of any machine. */
+    /* For types a and b, at a * count + b: IOPS up to which a attaches wherever b does. */
+    double *stand_in_iops;
+    STOW_LIST(struct candidate) found;
+    size_t first_of_size; /* Candidates from here on have the same units. */
+};
+
+static void survey_machines(struct lister *lister)
+{
+    size_t types = lister->problem->terms.catalog->volume_count;
+    lister->stand_in_iops = STOW_NEW(lister->arena, double, types *types);
+    for (size_t i = 0; i < types * types; i++) {
+        lister->stand_in_iops[i] = INFINITY;
+    }
+    for (size_t i = 0; i < lister->problem->choices.count; i++) {
+        const struct stow_choice *choice = &lister->problem->choices.items[i];
+        for (size_t limit = 0; limit < STOW_LIMIT_COUNT; limit++) {
+            lister->largest[limit] = fmax(lister->largest[limit], choice->offer.limits[limit]);
+        }
+        for (size_t pair = 0; pair < types * types; pair++) {
+            double iops = choice->attachable_iops[pair / types];
+            if (choice->attachable_iops[pair % types] >= 0 && iops < lister->stand_in_iops[pair]) {
+                lister->stand_in_iops[pair] = iops;
+            }
+        }
+    }
+}
+
+static bool beats(const struct lister *lister, const struct stow_container *container,
+                  const struct stow_container *other)
+{
+    /* Local time depends on the machine, so local containers are not compared. */
+    if (!container->volume_type || !other->volume_type ||
+        container->usd_per_month > other->usd_per_month) {
+        return false;
+    }
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        if (container->usage[i] > other->usage[i]) {
+            return false;
+        }
+    }
+    if (container->volume_type == other->volume_type &&
+        container->volume.iops <= other->volume.iops) {
+        return true;
+    }
+    const struct stow_catalog *catalog = lister->problem->terms.catalog;
+    size_t pair = (size_t)(container->volume_type - catalog->volumes) * catalog->volume_count +
+                  (size_t)(other->volume_type - catalog->volumes);
+    return container->volume.iops <= lister->stand_in_iops[pair];
+}
+
+static void consider(struct lister *lister, struct candidate candidate)
+{
+    if (!stow_is_quick_enough(&lister->problem->terms, &candidate.container, NULL)) {
+        return;
+    }
+    stow_container_measure(&candidate.container);
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        if (candidate.container.usage[i] > lister->largest[i] * STOW_FULL) {
+            return;
+        }
+    }
+    struct candidate *found = lister->found.items;
+    for (size_t i = lister->first_of_size; i < lister->found.count; i++) {
+        if (beats(lister, &found[i].container, &candidate.container)) {
+            return;
+        }
+    }
+    size_t kept = lister->first_of_size;
+    for (size_t i = kept; i < lister->found.count; i++) {
+        if (!beats(lister, &candidate.container, &found[i].container)) {
+            found[kept++] = found[i];
+        }
+    }
+    lister->found.count = kept;
+    STOW_PUSH(lister->arena, &lister->found, candidate);
+}
+
+static void consider_storage(struct lister *lister, struct stow_container container, size_t variant)
+{
+    const struct stow_terms *terms = &lister->problem->terms;
+    size_t group = variant * (terms->catalog->volume_count + 1) * STOW_COUNT(base_shares);
+    if (stow_allows_storage(terms, NULL)) {
+        consider(lister, (struct candidate){container, group});
+    }
+    for (size_t i = 0; i < terms->catalog->volume_count; i++) {
+        const struct stow_volume_type *type = &terms->catalog->volumes[i];
+        struct stow_volume need = stow_volume_need(&container.needs, type);
+        size_t shares = type->is_per_machine ? STOW_COUNT(base_shares) : 1;
+        container.volume_type = type;
+        group += STOW_COUNT(base_shares);
+        for (size_t j = 0; j < shares && stow_allows_storage(terms, type); j++) {
+            if (stow_cheapest_volume(type, &need, base_shares[j], &container.volume,
+                                     &container.usd_per_month)) {
+                consider(lister, (struct candidate){container, group + j});
+            }
+        }
+    }
+}
+
+static double largest_disk_gib(const struct lister *lister)
+{
+    const struct stow_catalog *catalog = lister->problem->terms.catalog;
+    double largest_gib = lister->largest[STOW_LIMIT_LOCAL_GIB];
+    for (size_t i = 0; i < catalog->volume_count; i++) {
+        largest_gib = fmax(largest_gib, catalog->volumes[i].max_gib);
+    }
+    return largest_gib;
+}
+
+/* Returns false once this size, and so every larger one, is beyond the profile or any disk. */
+static bool consider_size(struct lister *lister, size_t workload_index, int units)
+{
+    const struct stow_workload *workload = &lister->problem->terms.copies[workload_index];
+    struct stow_container container = {.workload = workload_index, .units = units};
+    bool is_possible = false;
+    lister->first_of_size = lister->found.count;
+    for (size_t i = 0; i < workload->profile.variant_count; i++) {
+        container.variant = &workload->profile.variants[i];
+        if (stow_container_needs(workload, container.variant, units, &container.needs) &&
+            container.needs.disk_gib <= largest_disk_gib(lister) * STOW_FULL) {
+            is_possible = true;
+            consider_storage(lister, container, i);
+        }
+    }
+    return is_possible;
+}
+
+static int by_group_and_units(const void *left_candidate, const void *right_candidate)
+{
+    const struct candidate *left = left_candidate;
+    const struct candidate *right = right_candidate;
+    if (left->group != right->group) {
+        return left->group < right->group ? -1 : 1;
+    }
+    return left->container.units - right->container.units;
+}
+
+static void hand_over(struct lister *lister, struct stow_arena *arena)
+{
+    struct stow_problem *problem = lister->problem;
+    struct candidate *found = lister->found.items;
+    if (lister->found.count > 0) {
+        qsort(found, lister->found.count, sizeof *found, by_group_and_units);
+    }
+    for (size_t i = 0; i < lister->found.count; i++) {
+        const struct stow_container *container = &found[i].container;
+        if (i == 0 || found[i].group != found[i - 1].group) {
+            struct stow_group group = {.workload = container->workload,
+                                       .first = problem->containers.count,
+                                       .disk = container->volume_type ? STOW_ATTACHED_DISK
+                                                                      : STOW_LOCAL_DISK};
+            STOW_PUSH(arena, &problem->groups, group);
+        }
+        STOW_PUSH(arena, &problem->containers, *container);
+        problem->groups.items[problem->groups.count - 1].end = problem->containers.count;
+    }
+    lister->found.count = 0;
+}
+
+static void list_workload(struct lister *lister, size_t index, struct stow_error *err)
+{
+    const struct stow_spec *spec = lister->problem->terms.spec;
+    const struct stow_workload *workload = &spec->workloads[index];
+    for (int units = 1; units <= workload->units && consider_size(lister, index, units); units++) {
+        if (lister->problem->containers.count + lister->found.count > STOW_MOST_CONTAINERS) {
+            stow_error_set(err, STOW_EINPUT,
+                           "%s: with \"%s\" in %d units there are more than %d kinds of container "
+                           "to choose from; set `units` lower",
+                           spec->root.source->name, workload->name, workload->units,
+                           STOW_MOST_CONTAINERS);
+            return;
+        }
+    }
+}
+
+bool stow_list_containers(struct stow_problem *problem, struct stow_arena *arena,
+                          struct stow_error *err)
+{
+    struct lister lister = {.problem = problem, .arena = stow_arena_like(arena)};
+    survey_machines(&lister);
+    for (size_t i = 0; i < problem->terms.spec->workload_count && stow_ok(err); i++) {
+        list_workload(&lister, i, err);
+        hand_over(&lister, arena);
+    }
+    stow_arena_free(lister.arena);
+    return stow_ok(err);
+}

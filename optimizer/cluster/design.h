@@ -1,0 +1,43 @@
+/* design.h: from terms to the cheapest cluster that can be found, with its proof. */
+#ifndef STOW_OPTIMIZER_CLUSTER_DESIGN_H
+#define STOW_OPTIMIZER_CLUSTER_DESIGN_H
+
+#include "optimizer/cluster/baselines.h"
+#include "optimizer/cluster/cluster.h"
+
+enum stow_method {
+    STOW_JOINT_METHOD,
+    STOW_MIMIR_METHOD,
+};
+
+struct stow_design_settings {
+    enum stow_method method;
+    double effort;     /* 1 is the usual amount of work. */
+    double deadline_s; /* On stow_clock_s(); infinite for none. */
+    size_t threads;
+    bool skips_baselines; /* For a quick "what if". */
+};
+
+struct stow_baseline {
+    const char *name;
+    double usd_per_month; /* Infinite if there is no such cluster. */
+    double lower_bound_usd_per_month;
+    const char *machine_type; /* Of a cluster that has only one; otherwise NULL. */
+};
+
+struct stow_design {
+    struct stow_cluster cluster;
+    double usd_per_month;
+    double lower_bound_usd_per_month;
+    bool is_optimal;
+    bool was_cut_short; /* By the deadline. */
+    struct stow_baseline baselines[STOW_BASELINE_COUNT];
+    size_t baseline_count;
+};
+
+/* A need that nothing can serve is STOW_EINFEASIBLE, with the limit and the nearest offer. */
+bool stow_design_cluster(const struct stow_terms *terms,
+                         const struct stow_design_settings *settings, struct stow_arena *arena,
+                         struct stow_design *design, struct stow_error *err);
+
+#endif

@@ -1,0 +1,126 @@
+/* For each machine we fix the workloads' units one after another. The relaxed profit is concave in
+ * each, so we walk outwards from its best value and stop at the first that is hopeless. With all of
+ * them fixed, what remains is Mimir's single-machine problem, and the knapsack solves it. */
+#include "optimizer/cluster/search/census.h"
+
+#include "optimizer/cluster/search/items.h"
+#include "optimizer/cluster/search/knapsack.h"
+
+enum {
+    MOST_LOADS = 400000,
+    NODES_FOR_ONE_LOAD = 20000
+};
+
+struct census {
+    struct stow_search *search;
+    const struct stow_candidate *candidate;
+    const double *unit_worth;
+    double cutoff;
+    double unexplored_profit;
+};
+
+/* The units fixed so far. */
+struct mix {
+    size_t next_workload;
+    uint64_t key;
+    double worth;
+};
+
+static void price_mix(struct census *census, int depth, struct mix mix)
+{
+    struct stow_knapsack knapsack = {
+        .search = census->search,
+        .choice = census->candidate->choice,
+        .cutoff = census->cutoff,
+        .nodes_left = NODES_FOR_ONE_LOAD,
+        .unexplored_profit = -INFINITY,
+    };
+    const struct stow_load *known = stow_pool_find(&census->search->pool, mix.key);
+    if (known) {
+        double volumes_usd = known->usd_per_month * (1 - 1e-11) - census->candidate->usd_per_month;
+        knapsack.cutoff = fmax(knapsack.cutoff, mix.worth - volumes_usd);
+    }
+    stow_knapsack_explore(&knapsack, depth);
+    census->unexplored_profit = fmax(census->unexplored_profit, knapsack.unexplored_profit);
+}
+
+static void fix_next_workload(struct census *census, int depth, struct mix mix);
+
+/* Returns false if this number of units, and so any further from the best, is hopeless. */
+static bool try_units(struct census *census, int depth, struct mix mix, int units)
+{
+    struct stow_search *search = census->search;
+    struct stow_relaxation *child = stow_knapsack_level(search, depth + 1);
+    stow_relaxation_copy(search->levels[depth], child);
+    struct stow_row row = {STOW_ROW_UNITS, search->items.of_workload[mix.next_workload], units,
+                           units};
+    if (stow_exhausted(&search->effort) || search->pool.loads.count > MOST_LOADS ||
+        !stow_relaxation_restrict(child, row)) {
+        census->unexplored_profit = fmax(census->unexplored_profit, child->bound);
+        return false;
+    }
+    if (stow_relaxation_solve(child, census->cutoff) == STOW_RELAXED_HOPELESS) {
+        return false;
+    }
+    stow_relaxation_ban_larger(child, row.span, units);
+    mix.key += stow_part_key((struct stow_part){(int)mix.next_workload, units});
+    mix.worth += census->unit_worth[mix.next_workload] * units;
+    mix.next_workload++;
+    fix_next_workload(census, depth + 1, mix);
+    return true;
+}
+
+static void fix_next_workload(struct census *census, int depth, struct mix mix)
+{
+    struct stow_search *search = census->search;
+    struct stow_relaxation *relaxation = search->levels[depth];
+    enum stow_relaxed state = stow_relaxation_solve(relaxation, census->cutoff);
+    if (state != STOW_RELAXED_SOLVED) {
+        if (state == STOW_RELAXED_STUCK) {
+            census->unexplored_profit = fmax(census->unexplored_profit, relaxation->bound);
+        }
+        return;
+    }
+    stow_relaxation_prune(relaxation, census->cutoff);
+    int first_item = mix.next_workload < search->problem->workload_count
+                         ? search->items.of_workload[mix.next_workload].first
+                         : search->items.count;
+    size_t place = stow_relaxation_find(relaxation, first_item);
+    if (place == relaxation->open.count) {
+        price_mix(census, depth, mix);
+        return;
+    }
+    mix.next_workload = (size_t)search->items.items[relaxation->open.items[place].item].workload;
+    struct stow_span span = search->items.of_workload[mix.next_workload];
+    int best_units = (int)(stow_relaxation_total(relaxation, STOW_ROW_UNITS, span) + 1e-6);
+    for (int units = best_units; units >= 0 && try_units(census, depth, mix, units); units--) {
+    }
+    int room = search->items.most_units[mix.next_workload];
+    for (int units = best_units + 1; units <= room && try_units(census, depth, mix, units);
+         units++) {
+    }
+}
+
+double stow_take_census(struct stow_search *search, const int *units,
+                        const struct stow_cover *cover, double most_waste)
+{
+    const struct stow_market market = {units, cover->unit_worth};
+    for (size_t i = 0; i < search->candidates.count; i++) {
+        const struct stow_candidate *candidate = &search->candidates.items[i];
+        double least_waste = cover->least_waste[candidate->choice];
+        if (least_waste >= most_waste) {
+            continue;
+        }
+        if (stow_exhausted(&search->effort)) {
+            most_waste = least_waste;
+            continue;
+        }
+        struct census census = {search, candidate, cover->unit_worth,
+                                candidate->usd_per_month - most_waste, -INFINITY};
+        stow_items_gather(search, candidate->choice, &market, least_waste - most_waste);
+        stow_relaxation_start(&search->items, stow_knapsack_level(search, 0));
+        fix_next_workload(&census, 0, (struct mix){0});
+        most_waste = fmin(most_waste, candidate->usd_per_month - census.unexplored_profit);
+    }
+    return fmax(most_waste, 0);
+}

@@ -1,0 +1,77 @@
+#include "optimizer/cluster/search/dive.h"
+
+#include "optimizer/cluster/search/greedy.h"
+
+struct dive {
+    struct stow_search *search;
+    struct stow_arena *arena;
+    struct stow_layout layout;
+    int *left;
+};
+
+static bool fix(struct dive *dive, const struct stow_load *load, int machines)
+{
+    int room = stow_load_copies_within(load, dive->left);
+    machines = machines < room ? machines : room;
+    if (machines > 0) {
+        stow_layout_add(dive->arena, &dive->layout, load, machines);
+        stow_load_add_units(load, -machines, dive->left);
+    }
+    return machines > 0;
+}
+
+static bool fix_surest(struct dive *dive, const struct stow_cover *cover,
+                       struct stow_random *random)
+{
+    bool has_fixed = false;
+    const struct stow_load *surest = NULL;
+    double best_score = 0;
+    for (size_t i = 0; i < cover->fractions.count; i++) {
+        const struct stow_fraction *fraction = &cover->fractions.items[i];
+        has_fixed |= fix(dive, fraction->load, (int)(fraction->machines + 1e-6));
+        double score = fraction->machines * (random ? 0.3 + stow_random_share(random) : 1);
+        if (score > best_score) {
+            best_score = score;
+            surest = fraction->load;
+        }
+    }
+    return has_fixed || (surest && fix(dive, surest, 1));
+}
+
+static bool has_units_left(const struct dive *dive)
+{
+    for (size_t i = 0; i < dive->search->problem->workload_count; i++) {
+        if (dive->left[i] > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Returns false if the dive cannot beat the cutoff. */
+static bool descend(struct dive *dive, struct stow_cover cover, struct stow_random *random,
+                    double cutoff)
+{
+    while (fix_surest(dive, &cover, random) && has_units_left(dive)) {
+        struct stow_cover_goal goal = {cutoff - dive->layout.usd_per_month, 1e-3, 100};
+        if (goal.cutoff <= 0) {
+            return false;
+        }
+        cover = stow_cover_units(dive->search, dive->left, goal, dive->arena);
+        if (cover.lower_bound >= goal.cutoff * (1 - STOW_SAME_COST)) {
+            return false;
+        }
+    }
+    return stow_place_greedily(dive->search, dive->left, dive->arena, &dive->layout);
+}
+
+void stow_dive(struct stow_search *search, const int *units, const struct stow_cover *cover,
+               struct stow_random *random, struct stow_arena *arena, struct stow_outcome *outcome)
+{
+    struct dive dive = {.search = search, .arena = stow_arena_like(arena)};
+    dive.left = stow_copy(dive.arena, units, search->problem->workload_count, sizeof *units);
+    if (descend(&dive, *cover, random, outcome->cutoff)) {
+        stow_outcome_offer(arena, outcome, &dive.layout);
+    }
+    stow_arena_free(dive.arena);
+}

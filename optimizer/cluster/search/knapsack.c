@@ -1,0 +1,232 @@
+#include "optimizer/cluster/search/knapsack.h"
+
+static const double whole_within = 1e-6;
+
+struct stow_relaxation *stow_knapsack_level(struct stow_search *search, int depth)
+{
+    if (!search->levels[depth]) {
+        search->levels[depth] = STOW_NEW(search->arena, struct stow_relaxation, 1);
+    }
+    return search->levels[depth];
+}
+
+/* Whole containers. While it is being filled, a pick names an item and not a container. */
+struct filling {
+    struct stow_pick picks[2 * STOW_MOST_ROWS];
+    size_t pick_count;
+    double shares[STOW_LIMIT_COUNT];
+    double profit;
+};
+
+static void fill(const struct stow_items *items, int index, int copies, struct filling *filling)
+{
+    const struct stow_item *item = &items->items[index];
+    size_t place = 0;
+    while (place < filling->pick_count && filling->picks[place].container != index) {
+        place++;
+    }
+    if (place == filling->pick_count) {
+        filling->picks[filling->pick_count++] = (struct stow_pick){index, 0};
+    }
+    filling->picks[place].copies += copies;
+    filling->profit += item->profit * copies;
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        filling->shares[i] += item->shares[i] * copies;
+    }
+}
+
+static void fill_whole_parts(const struct stow_relaxation *relaxation, struct filling *filling)
+{
+    filling->pick_count = 0;
+    filling->profit = 0;
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        filling->shares[i] = 0;
+    }
+    for (int i = 0; i < relaxation->row_count; i++) {
+        const struct stow_basic *basic = &relaxation->basics[i];
+        int copies = (int)(basic->value + whole_within);
+        if (basic->item >= 0 && copies > 0) {
+            fill(relaxation->items, basic->item, copies, filling);
+        }
+    }
+}
+
+static bool has_room(const struct stow_items *items, const struct filling *filling,
+                     const struct stow_item *item)
+{
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        if (filling->shares[i] + item->shares[i] > STOW_FULL) {
+            return false;
+        }
+    }
+    double units = item->units;
+    for (size_t i = 0; i < filling->pick_count; i++) {
+        const struct stow_item *other = &items->items[filling->picks[i].container];
+        units += other->workload == item->workload ? other->units * filling->picks[i].copies : 0;
+    }
+    return units <= items->most_units[item->workload];
+}
+
+static void top_up(const struct stow_relaxation *relaxation, struct filling *filling)
+{
+    const struct stow_items *items = relaxation->items;
+    for (int round = 0; round < STOW_MOST_ROWS; round++) {
+        int richest = -1;
+        double richest_profit = 0;
+        for (size_t i = 0; i < relaxation->open.count; i++) {
+            const struct stow_item *item = &items->items[relaxation->open.items[i].item];
+            if (item->profit > richest_profit && has_room(items, filling, item)) {
+                richest = relaxation->open.items[i].item;
+                richest_profit = item->profit;
+            }
+        }
+        items->effort->spent += (double)relaxation->open.count / 2;
+        if (richest < 0) {
+            return;
+        }
+        fill(items, richest, 1, filling);
+    }
+}
+
+/* Returns false if rounding error has made it overfull. */
+static bool record(struct stow_knapsack *knapsack, struct filling *filling)
+{
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        if (filling->shares[i] > 1 + STOW_SLACK / 10) {
+            return false;
+        }
+    }
+    if (filling->profit <= knapsack->cutoff || filling->pick_count == 0) {
+        return true;
+    }
+    struct stow_search *search = knapsack->search;
+    for (size_t i = 0; i < filling->pick_count; i++) {
+        filling->picks[i].container = search->items.items[filling->picks[i].container].container;
+    }
+    knapsack->best =
+        stow_pool_add(&search->pool, knapsack->choice, filling->picks, filling->pick_count);
+    knapsack->cutoff = filling->profit + 1e-10 * fabs(filling->profit);
+    return true;
+}
+
+struct branch {
+    int kind;
+    struct stow_span span;
+    double total;
+    double score;
+};
+
+enum total {
+    WORKLOAD_UNITS,
+    WORKLOAD_CONTAINERS,
+    GROUP_UNITS,
+    GROUP_CONTAINERS,
+    LARGER_CONTAINERS, /* Once all of these are whole, so is each item. */
+    TOTAL_COUNT,
+};
+
+static struct branch total_around(const struct stow_relaxation *relaxation, int index,
+                                  enum total total)
+{
+    const struct stow_item *item = &relaxation->items->items[index];
+    bool counts_units = total == WORKLOAD_UNITS || total == GROUP_UNITS;
+    struct branch branch = {.kind = counts_units ? STOW_ROW_UNITS : STOW_ROW_CONTAINERS,
+                            .span = item->group};
+    if (total == WORKLOAD_UNITS || total == WORKLOAD_CONTAINERS) {
+        branch.span = relaxation->items->of_workload[item->workload];
+    } else if (total == LARGER_CONTAINERS) {
+        branch.span.first = index;
+    }
+    branch.total = stow_relaxation_total(relaxation, branch.kind, branch.span);
+    double fraction = branch.total - floor(branch.total);
+    double distance = fraction < 0.5 ? fraction : 1 - fraction;
+    if (distance > whole_within) {
+        double step_profit = fabs(item->profit) / (counts_units ? item->units : 1);
+        branch.score = distance * (step_profit + 1e-9);
+    }
+    return branch;
+}
+
+/* Its score is 0 if the solution is whole. */
+static struct branch choose_branch(const struct stow_relaxation *relaxation)
+{
+    struct branch best = {.score = 0};
+    for (enum total total = 0; total < TOTAL_COUNT && best.score == 0; total++) {
+        for (int i = 0; i < relaxation->row_count; i++) {
+            const struct stow_basic *basic = &relaxation->basics[i];
+            if (basic->item < 0 || fabs(basic->value - round(basic->value)) < whole_within / 100) {
+                continue;
+            }
+            struct branch branch = total_around(relaxation, basic->item, total);
+            best = branch.score > best.score ? branch : best;
+        }
+    }
+    return best;
+}
+
+static bool take_side(struct stow_relaxation *relaxation, const struct branch *branch, bool is_up)
+{
+    struct stow_row row = {branch->kind, branch->span, 0, INFINITY};
+    if (is_up) {
+        row.least = ceil(branch->total);
+    } else {
+        row.most = floor(branch->total);
+        if (branch->kind == STOW_ROW_UNITS || row.most == 0) {
+            stow_relaxation_ban_larger(relaxation, branch->span, row.most);
+        }
+    }
+    return row.most == 0 || stow_relaxation_restrict(relaxation, row);
+}
+
+static void leave_unexplored(struct stow_knapsack *knapsack, double profit)
+{
+    knapsack->unexplored_profit = fmax(knapsack->unexplored_profit, profit);
+}
+
+/* Solves a node, and returns whether it must be branched on. */
+static bool settle_node(struct stow_knapsack *knapsack, int depth, struct branch *branch)
+{
+    struct stow_relaxation *relaxation = knapsack->search->levels[depth];
+    enum stow_relaxed state = stow_relaxation_solve(relaxation, knapsack->cutoff);
+    if (state == STOW_RELAXED_HOPELESS) {
+        return false;
+    }
+    bool is_cut_short = state == STOW_RELAXED_STUCK;
+    if (!is_cut_short) {
+        stow_relaxation_prune(relaxation, knapsack->cutoff);
+        *branch = choose_branch(relaxation);
+        if (branch->score == 0 || knapsack->may_round) {
+            struct filling filling;
+            fill_whole_parts(relaxation, &filling);
+            if (branch->score > 0) {
+                top_up(relaxation, &filling);
+            }
+            if (record(knapsack, &filling) && branch->score == 0) {
+                return false;
+            }
+        }
+        is_cut_short = branch->score == 0 || depth == STOW_DEEPEST_BRANCH ||
+                       knapsack->nodes_left-- <= 0 || stow_exhausted(&knapsack->search->effort);
+    }
+    if (is_cut_short) {
+        leave_unexplored(knapsack, relaxation->bound);
+    }
+    return !is_cut_short;
+}
+
+void stow_knapsack_explore(struct stow_knapsack *knapsack, int depth)
+{
+    struct stow_relaxation *relaxation = knapsack->search->levels[depth];
+    struct branch branch;
+    while (settle_node(knapsack, depth, &branch)) {
+        bool is_up_first = branch.total - floor(branch.total) > 0.5;
+        struct stow_relaxation *child = stow_knapsack_level(knapsack->search, depth + 1);
+        stow_relaxation_copy(relaxation, child);
+        if (!take_side(child, &branch, is_up_first) ||
+            !take_side(relaxation, &branch, !is_up_first)) {
+            leave_unexplored(knapsack, relaxation->bound);
+            return;
+        }
+        stow_knapsack_explore(knapsack, depth + 1);
+    }
+}

@@ -1,0 +1,11 @@
+/* pooled.h: quick lower bounds for a cluster of one machine type. */
+#ifndef STOW_OPTIMIZER_CLUSTER_SEARCH_POOLED_H
+#define STOW_OPTIMIZER_CLUSTER_SEARCH_POOLED_H
+
+#include "optimizer/cluster/search/search.h"
+
+/* What it would cost if whole machines could pool their limits and containers came in fractions.
+ * Infinite if the type cannot hold some workload. */
+double stow_pooled_bound(struct stow_search *search, size_t choice, const int *units);
+
+#endif

@@ -1,0 +1,123 @@
+#include "optimizer/cluster/search/pricing.h"
+
+#include <stdlib.h>
+
+#include "optimizer/cluster/search/knapsack.h"
+
+enum {
+    ROUNDS_AS_FAVOURITE = 3
+};
+
+struct stow_bargains stow_bargains_in_pool(struct stow_search *search,
+                                           const struct stow_market *market)
+{
+    struct stow_bargains bargains = {.count = 0};
+    double gains[STOW_MOST_BARGAINS];
+    for (size_t i = 0; i < search->pool.loads.count; i++) {
+        const struct stow_load *load = search->pool.loads.items[i];
+        if (stow_load_copies_within(load, market->units) == 0) {
+            continue;
+        }
+        double gain = -stow_load_waste(load, market->unit_worth) / load->usd_per_month;
+        bool is_full = bargains.count == STOW_MOST_BARGAINS;
+        if (gain <= (is_full ? gains[bargains.count - 1] : 1e-7)) {
+            continue;
+        }
+        size_t place = is_full ? bargains.count - 1 : bargains.count++;
+        for (; place > 0 && gains[place - 1] < gain; place--) {
+            gains[place] = gains[place - 1];
+            bargains.loads[place] = bargains.loads[place - 1];
+        }
+        gains[place] = gain;
+        bargains.loads[place] = load;
+    }
+    search->effort.spent += 1.5 * (double)search->pool.loads.count;
+    return bargains;
+}
+
+static void remember_limit_worth(const struct stow_relaxation *root,
+                                 struct stow_candidate *candidate)
+{
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        candidate->limit_worth[i] = 0;
+    }
+    for (int i = 0; i < root->row_count; i++) {
+        if (root->rows[i].row.kind < STOW_LIMIT_COUNT) {
+            candidate->limit_worth[root->rows[i].row.kind] = fmax(0, root->rows[i].dual);
+        }
+    }
+}
+
+static void price(struct stow_search *search, struct stow_candidate *candidate,
+                  const struct stow_market *market, struct stow_pricing_rules rules,
+                  struct stow_bargains *bargains)
+{
+    struct stow_knapsack knapsack = {
+        .search = search,
+        .choice = candidate->choice,
+        .cutoff = candidate->usd_per_month * (1 + rules.least_gain),
+        .nodes_left = rules.most_nodes,
+        .may_round = true,
+    };
+    stow_items_gather(search, candidate->choice, market, 0);
+    struct stow_relaxation *root = stow_knapsack_level(search, 0);
+    stow_relaxation_start(&search->items, root);
+    /* Solved to the end even when hopeless, so that the next ceiling is tight. */
+    stow_relaxation_solve(root, 0);
+    remember_limit_worth(root, candidate);
+    double relaxed_profit = root->bound;
+    stow_knapsack_explore(&knapsack, 0);
+    candidate->most_profit =
+        fmin(relaxed_profit, fmax(knapsack.cutoff, knapsack.unexplored_profit));
+    candidate->idle_rounds += candidate->idle_rounds < ROUNDS_AS_FAVOURITE;
+    if (knapsack.best) {
+        candidate->idle_rounds = 0;
+        bargains->loads[bargains->count++] = knapsack.best;
+    }
+}
+
+struct stow_bargains stow_bargains_in_favourites(struct stow_search *search,
+                                                 const struct stow_market *market,
+                                                 struct stow_pricing_rules rules)
+{
+    struct stow_bargains bargains = {.count = 0};
+    for (size_t i = 0; i < search->candidates.count && bargains.count < STOW_MOST_BARGAINS; i++) {
+        struct stow_candidate *candidate = &search->candidates.items[i];
+        if (candidate->idle_rounds < ROUNDS_AS_FAVOURITE) {
+            price(search, candidate, market, rules, &bargains);
+        }
+    }
+    return bargains;
+}
+
+static int by_promise(const void *left_candidate, const void *right_candidate)
+{
+    const struct stow_candidate *left = left_candidate;
+    const struct stow_candidate *right = right_candidate;
+    double left_ratio = left->most_profit / left->usd_per_month;
+    double right_ratio = right->most_profit / right->usd_per_month;
+    if (left_ratio != right_ratio) {
+        return left_ratio > right_ratio ? -1 : 1;
+    }
+    return left->choice < right->choice ? -1 : 1;
+}
+
+struct stow_bargains stow_bargains_anywhere(struct stow_search *search,
+                                            const struct stow_market *market,
+                                            struct stow_pricing_rules rules)
+{
+    struct stow_candidate *candidates = search->candidates.items;
+    size_t count = search->candidates.count;
+    for (size_t i = 0; i < count; i++) {
+        candidates[i].most_profit = stow_profit_ceiling(search, &candidates[i], market);
+    }
+    qsort(candidates, count, sizeof *candidates, by_promise);
+    struct stow_bargains bargains = {.count = 0};
+    for (size_t i = 0; i < count && bargains.count < STOW_MOST_BARGAINS; i++) {
+        if (candidates[i].most_profit <= candidates[i].usd_per_month * (1 + rules.least_gain)) {
+            break;
+        }
+        price(search, &candidates[i], market, rules, &bargains);
+    }
+    return bargains;
+}

@@ -1,0 +1,14 @@
+/* solve.h: the joint method from start to end. docs/methods.md tells it in words. */
+#ifndef STOW_OPTIMIZER_CLUSTER_SEARCH_SOLVE_H
+#define STOW_OPTIMIZER_CLUSTER_SEARCH_SOLVE_H
+
+#include "optimizer/cluster/search/search.h"
+
+/* Whether each workload with units has a container that fits on some candidate. */
+bool stow_is_placeable(const struct stow_search *search, const int *units);
+
+/* Improves the outcome's layout and bound with the effort that is left. The bound is infinite if
+ * the units cannot be placed. Candidates that can be in no better layout are dropped on the way. */
+void stow_solve(struct stow_search *search, const int *units, struct stow_outcome *outcome);
+
+#endif

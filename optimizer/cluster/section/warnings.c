@@ -1,0 +1,153 @@
+/* What a reader of the cluster must beware of. */
+#include "optimizer/cluster/section/section.h"
+
+/* Which of the spec's workloads have a container for which `test` holds, as a phrase; or NULL. */
+static const char *
+workloads_where(const struct stow_terms *terms, const struct stow_cluster *cluster,
+                bool (*test)(const struct stow_workload *, const struct stow_container *),
+                struct stow_arena *arena)
+{
+    struct stow_texts names = {0};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *machines = &cluster->groups.items[i];
+        for (size_t j = 0; j < machines->containers.count; j++) {
+            const struct stow_container *container = &machines->containers.items[j];
+            if (test(&terms->copies[container->workload], container)) {
+                stow_texts_add_once(arena, &names, terms->copies[container->workload].name);
+            }
+        }
+    }
+    return names.count > 0 ? stow_join(arena, &names, ", ") : NULL;
+}
+
+static bool is_only_copy_on_local_disk(const struct stow_workload *workload,
+                                       const struct stow_container *container)
+{
+    return workload->replicas == 1 && !container->volume_type;
+}
+
+static bool lacks_server_latency(const struct stow_workload *workload,
+                                 const struct stow_container *container)
+{
+    return isfinite(workload->p99_ms) && isnan(container->needs.point.p99_ms);
+}
+
+static bool has_latency_limit(const struct stow_workload *workload,
+                              const struct stow_container *container)
+{
+    return isfinite(workload->p99_ms) && !isnan(container->needs.point.p99_ms);
+}
+
+static bool lacks_read_share(const struct stow_workload *workload,
+                             const struct stow_container *container)
+{
+    (void)container;
+    return workload->replicas > 1 && isnan(workload->pattern.read_share);
+}
+
+static void warn_of_workloads(const struct stow_terms *terms, const struct stow_cluster *cluster,
+                              struct stow_plan *plan)
+{
+    const char *names = workloads_where(terms, cluster, is_only_copy_on_local_disk, plan->arena);
+    if (names && terms->spec->operation.pricing == STOW_SPOT) {
+        stow_plan_warn(
+            plan,
+            "The only copy of %s is on the local disks of spot machines. The provider can "
+            "take those back at any time, and the data is then lost. Set `replicas`.",
+            names);
+    } else if (names) {
+        stow_plan_warn(
+            plan,
+            "The only copy of %s is on local disks, which lose their data when a machine "
+            "stops. Set `replicas`, or leave \"local\" out of filters.volume_types.",
+            names);
+    }
+    names = workloads_where(terms, cluster, lacks_server_latency, plan->arena);
+    if (names) {
+        stow_plan_warn(
+            plan,
+            "The latency of %s is unknown, since its profile records none. `p99_ms` has only "
+            "ruled out disks that are known to be too slow.",
+            names);
+    }
+    names = workloads_where(terms, cluster, has_latency_limit, plan->arena);
+    if (names) {
+        stow_plan_warn(
+            plan,
+            "The latency of %s is its profile's, on the disk that was measured. On the planned "
+            "disks it is unknown, since providers state no 99th percentile.",
+            names);
+    }
+    names = workloads_where(terms, cluster, lacks_read_share, plan->arena);
+    if (names) {
+        stow_plan_warn(plan, "%s has no read_share, so every request is taken to reach every copy.",
+                       names);
+    }
+}
+
+/* A caution that several workloads share is given once, with their names. */
+static void warn_of_profiles(const struct stow_terms *terms, struct stow_plan *plan)
+{
+    size_t count = terms->spec->workload_count;
+    for (size_t i = 0; i < count; i++) {
+        const struct stow_texts *cautions = &terms->copies[i].profile.cautions;
+        for (size_t j = 0; j < cautions->count; j++) {
+            struct stow_texts names = {0};
+            for (size_t k = 0; k < count; k++) {
+                if (stow_texts_contain(&terms->copies[k].profile.cautions, cautions->items[j])) {
+                    STOW_PUSH(plan->arena, &names, terms->copies[k].name);
+                }
+            }
+            if (names.count == count) {
+                stow_plan_warn(plan, "%s", cautions->items[j]);
+            } else {
+                stow_plan_warn(plan, "%s: %s", stow_join(plan->arena, &names, ", "),
+                               cautions->items[j]);
+            }
+        }
+    }
+}
+
+static void warn_of_machines(const struct stow_terms *terms, const struct stow_machines *machines,
+                             struct stow_plan *plan)
+{
+    const struct stow_instance *instance = machines->offer.instance;
+    if (instance->traits[STOW_BURSTABLE] || instance->traits[STOW_FLEX]) {
+        stow_plan_warn(
+            plan, "%s cannot run all of its vCPUs all of the time, and the plan counts on that.",
+            instance->name);
+    }
+    if (!machines->offer.boot && isnan(terms->spec->overhead.usd_per_month)) {
+        stow_plan_warn(
+            plan,
+            "Boot volumes are not priced: the catalog names none. Set overhead.usd_per_month.");
+    }
+    for (size_t i = 0; i < machines->containers.count; i++) {
+        const struct stow_volume_type *type = machines->containers.items[i].volume_type;
+        if (type && type->caution) {
+            stow_plan_warn(plan, "%s %s.", type->name, type->caution);
+        }
+    }
+}
+
+void stow_warn_of_cluster(const struct stow_terms *terms, const struct stow_design *design,
+                          struct stow_plan *plan)
+{
+    if (design->was_cut_short) {
+        stow_plan_warn(
+            plan, "The time limit cut the search short. Another run may give another plan, and a "
+                  "longer one may give a cheaper plan or a closer bound.");
+    }
+    warn_of_workloads(terms, &design->cluster, plan);
+    warn_of_profiles(terms, plan);
+    if (terms->spec->operation.pricing == STOW_SPOT) {
+        stow_plan_warn(plan,
+                       "Spot prices change, and the provider can take many machines back at once.");
+    }
+    for (size_t i = 0; i < design->cluster.groups.count; i++) {
+        warn_of_machines(terms, &design->cluster.groups.items[i], plan);
+    }
+    for (size_t i = 0; i < terms->catalog->cautions.count; i++) {
+        stow_plan_warn(plan, "%s", terms->catalog->cautions.items[i]);
+    }
+}

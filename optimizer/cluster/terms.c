@@ -1,0 +1,46 @@
+#include "optimizer/cluster/terms.h"
+
+#include "optimizer/cluster/filters.h"
+#include "workloads/copy.h"
+
+static bool check_survival(const struct stow_spec *spec, const struct stow_workload *workload,
+                           struct stow_error *err)
+{
+    if (stow_surviving_copies(spec, workload) > 0) {
+        return true;
+    }
+    const char *key = workload->replicas == 1 ? "replicas" : "zones";
+    return stow_fail(
+        err, STOW_EINFEASIBLE,
+        "`survive` is \"%s\", but \"%s\" has every copy in one %s; set `%s` to 2 or more",
+        stow_loss_names[spec->operation.survives], workload->name,
+        stow_loss_names[spec->operation.survives], key);
+}
+
+bool stow_terms_of(const struct stow_spec *spec, const struct stow_catalog *catalog,
+                   struct stow_arena *arena, struct stow_terms *terms, struct stow_error *err)
+{
+    *terms = (struct stow_terms){.spec = spec, .catalog = catalog};
+    terms->copies = STOW_NEW(arena, struct stow_workload, spec->workload_count);
+    if (!stow_check_filters(terms)) {
+        return false;
+    }
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        if (!check_survival(spec, &spec->workloads[i], err)) {
+            return false;
+        }
+        terms->copies[i] =
+            stow_workload_copy(spec, &spec->workloads[i], spec->operation.growth.months);
+    }
+    return stow_node_ok(spec->root);
+}
+
+int stow_paid_count(const struct stow_terms *terms, const struct stow_instance *instance)
+{
+    for (size_t i = 0; i < terms->paid_count; i++) {
+        if (terms->paid[i].instance == instance) {
+            return terms->paid[i].count;
+        }
+    }
+    return 0;
+}

@@ -1,0 +1,31 @@
+/* terms.h: what a cluster is planned or checked under. */
+#ifndef STOW_OPTIMIZER_CLUSTER_TERMS_H
+#define STOW_OPTIMIZER_CLUSTER_TERMS_H
+
+#include "catalogs/catalog.h"
+#include "workloads/spec.h"
+
+/* Machines that are already paid for, and so cost nothing more to keep. */
+struct stow_paid_machines {
+    const struct stow_instance *instance;
+    int count;
+};
+
+struct stow_terms {
+    const struct stow_spec *spec;
+    const struct stow_catalog *catalog;
+    /* One copy of each of the spec's workloads, at the end of its growth; see workloads/copy.h. */
+    struct stow_workload *copies;
+    const struct stow_paid_machines *paid; /* Each type at most once. */
+    size_t paid_count;
+};
+
+/* To ask "what if", change a copy of the spec and make terms from that. Fails for filters that
+ * match nothing, and for a loss that no copy would survive. It leaves `paid` empty. */
+bool stow_terms_of(const struct stow_spec *spec, const struct stow_catalog *catalog,
+                   struct stow_arena *arena, struct stow_terms *terms, struct stow_error *err);
+
+/* How many machines of the type are paid for. */
+int stow_paid_count(const struct stow_terms *terms, const struct stow_instance *instance);
+
+#endif

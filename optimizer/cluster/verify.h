@@ -1,0 +1,16 @@
+/* verify.h: whether a plan document serves a spec, at the price that it states. */
+#ifndef STOW_OPTIMIZER_CLUSTER_VERIFY_H
+#define STOW_OPTIMIZER_CLUSTER_VERIFY_H
+
+#include "optimizer/cluster/faults.h"
+
+struct stow_verdict {
+    struct stow_faults faults;
+    double usd_per_hour; /* Of the cluster, at today's prices. */
+};
+
+/* Returns false only for a malformed document, which is reported through the node. */
+bool stow_verify(const struct stow_terms *terms, struct stow_node plan, struct stow_arena *arena,
+                 struct stow_verdict *verdict);
+
+#endif
