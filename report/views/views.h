@@ -13,6 +13,7 @@ struct stow_view {
 
 /* Each ends with a NULL kind. */
 extern const struct stow_view stow_plan_views[];
+extern const struct stow_view stow_check_views[];
 extern const struct stow_view stow_catalog_views[];
 extern const struct stow_view stow_profile_views[];
 extern const struct stow_view stow_trace_views[];
