@@ -8,6 +8,7 @@
 #include "optimizer/cluster/search/mimir.h"
 #include "optimizer/cluster/search/solve.h"
 #include "optimizer/cluster/shortfall.h"
+#include "optimizer/cluster/tidy.h"
 
 enum {
     JOINT_JOB,
@@ -84,6 +85,7 @@ static struct stow_machines machines_of(const struct stow_problem *problem, stru
             STOW_PUSH(arena, &machines.containers, *container);
         }
     }
+    stow_tidy_machines(problem, &problem->choices.items[batch.load->choice], arena, &machines);
     return machines;
 }
 

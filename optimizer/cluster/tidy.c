@@ -1,0 +1,144 @@
+#include "optimizer/cluster/tidy.h"
+
+#include <stdlib.h>
+
+struct tidier {
+    const struct stow_problem *problem;
+    const struct stow_choice *choice;
+    struct stow_arena *arena;
+    struct stow_machines *machines;
+    struct stow_machines trial;
+};
+
+/* Neighbouring containers of one workload. */
+struct run {
+    size_t first;
+    size_t count;
+    int units;
+};
+
+static const struct stow_container *container_of_size(const struct tidier *tidier,
+                                                      const struct stow_group *group, int units)
+{
+    const struct stow_container *containers = tidier->problem->containers.items;
+    size_t low = group->first;
+    size_t high = group->end;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (containers[middle].units < units) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    bool is_found =
+        low < group->end && containers[low].units == units && stow_holds(tidier->choice, low);
+    return is_found ? &containers[low] : NULL;
+}
+
+static bool is_no_worse(const struct stow_machines *trial, const struct stow_machines *machines)
+{
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        if (stow_machine_usage(trial, i) > trial->offer.limits[i] * STOW_FULL) {
+            return false;
+        }
+    }
+    return stow_machine_usd_per_month(trial) <= stow_machine_usd_per_month(machines) * (1 + 1e-13);
+}
+
+/* Puts `parts` containers of the group, as equal as can be, in the run's place. */
+static bool try_split(struct tidier *tidier, struct run run, const struct stow_group *group,
+                      int parts)
+{
+    const struct stow_container *small = container_of_size(tidier, group, run.units / parts);
+    const struct stow_container *large =
+        container_of_size(tidier, group, (run.units + parts - 1) / parts);
+    if (!small || !large) {
+        return false;
+    }
+    struct stow_machines *trial = &tidier->trial;
+    trial->containers.count = 0;
+    for (size_t i = 0; i < tidier->machines->containers.count; i++) {
+        if (i < run.first || i >= run.first + run.count) {
+            STOW_PUSH(tidier->arena, &trial->containers, tidier->machines->containers.items[i]);
+        } else if (i - run.first < (size_t)parts) {
+            bool is_large = i - run.first < (size_t)(run.units % parts);
+            STOW_PUSH(tidier->arena, &trial->containers, is_large ? *large : *small);
+        }
+    }
+    if (!is_no_worse(trial, tidier->machines)) {
+        return false;
+    }
+    struct stow_machines old = *tidier->machines;
+    *tidier->machines = *trial;
+    *trial = old;
+    return true;
+}
+
+static bool try_fewer(struct tidier *tidier, struct run run)
+{
+    const struct stow_problem *problem = tidier->problem;
+    size_t workload = tidier->machines->containers.items[run.first].workload;
+    for (int parts = 1; (size_t)parts < run.count; parts++) {
+        for (size_t i = 0; i < problem->groups.count; i++) {
+            const struct stow_group *group = &problem->groups.items[i];
+            if (group->workload == workload && try_split(tidier, run, group, parts)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Tries each container with all the later ones of its workload, and then with just the next. */
+static bool merge_some(struct tidier *tidier)
+{
+    const struct stow_container *containers = tidier->machines->containers.items;
+    size_t count = tidier->machines->containers.count;
+    for (size_t first = 0; first < count; first++) {
+        struct run rest = {first, 0, 0};
+        while (first + rest.count < count &&
+               containers[first + rest.count].workload == containers[first].workload) {
+            rest.units += containers[first + rest.count++].units;
+        }
+        if (rest.count < 2) {
+            continue;
+        }
+        struct run pair = {first, 2, containers[first].units + containers[first + 1].units};
+        if (try_fewer(tidier, rest) || try_fewer(tidier, pair)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static int by_workload_and_size(const void *left_container, const void *right_container)
+{
+    const struct stow_container *left = left_container;
+    const struct stow_container *right = right_container;
+    if (left->workload != right->workload) {
+        return left->workload < right->workload ? -1 : 1;
+    }
+    if (left->units != right->units) {
+        return right->units - left->units;
+    }
+    if (left->variant != right->variant) {
+        return left->variant < right->variant ? -1 : 1;
+    }
+    return (left->usd_per_month > right->usd_per_month) -
+           (left->usd_per_month < right->usd_per_month);
+}
+
+void stow_tidy_machines(const struct stow_problem *problem, const struct stow_choice *choice,
+                        struct stow_arena *arena, struct stow_machines *machines)
+{
+    struct tidier tidier = {problem, choice, arena, machines, *machines};
+    tidier.trial.containers.items = NULL;
+    tidier.trial.containers.capacity = 0;
+    while (merge_some(&tidier)) {
+    }
+    if (machines->containers.count > 0) {
+        qsort(machines->containers.items, machines->containers.count, sizeof(struct stow_container),
+              by_workload_and_size);
+    }
+}
