@@ -32,6 +32,18 @@ const char *stow_locality_text(struct stow_arena *arena, double zipf_exponent)
     return zipf_exponent == 0 ? "uniform" : stow_format(arena, "zipf:%.6g", zipf_exponent);
 }
 
+/* Three shares of 0.33 are meant as thirds. */
+static bool even_out_shares(double total, struct stow_pattern *pattern)
+{
+    if (fabs(total - 1) > 0.011) {
+        return false;
+    }
+    for (size_t i = 0; i < pattern->size_count; i++) {
+        pattern->sizes[i].share /= total;
+    }
+    return true;
+}
+
 static void read_size_distribution(struct stow_node list, struct stow_pattern *pattern)
 {
     size_t count = stow_node_count(list);
@@ -47,14 +59,33 @@ static void read_size_distribution(struct stow_node list, struct stow_pattern *p
         size->share = stow_get_number(entry, "share", STOW_SHARE);
         total += size->share;
     }
-    /* Three shares of 0.33 are meant as thirds. */
-    if (fabs(total - 1) > 0.011) {
+    if (!even_out_shares(total, pattern)) {
         stow_node_fail(list, NULL, "has shares that add up to %g; expected 1", total);
-        return;
     }
-    for (size_t i = 0; i < pattern->size_count; i++) {
-        pattern->sizes[i].share /= total;
+}
+
+bool stow_parse_request_sizes(struct stow_arena *arena, const char *text,
+                              struct stow_pattern *pattern)
+{
+    struct stow_texts entries = stow_split(arena, text, ',');
+    if (entries.count > STOW_MOST_REQUEST_SIZES) {
+        return false;
     }
+    double total = 0;
+    pattern->size_count = entries.count;
+    for (size_t i = 0; i < entries.count; i++) {
+        struct stow_texts parts = stow_split(arena, entries.items[i], ':');
+        struct stow_request_size *size = &pattern->sizes[i];
+        size->share = 1;
+        if (parts.count == 0 || parts.count > 2 || !stow_parse_size(parts.items[0], &size->bytes) ||
+            size->bytes < 1 ||
+            (parts.count == 2 && !stow_parse_number(parts.items[1], &size->share)) ||
+            !stow_in_range(size->share, STOW_SHARE)) {
+            return false;
+        }
+        total += size->share;
+    }
+    return even_out_shares(total, pattern);
 }
 
 struct stow_pattern stow_pattern_read(struct stow_node node)
@@ -117,4 +148,22 @@ double stow_mean_request_bytes(const struct stow_pattern *pattern)
         bytes += pattern->sizes[i].bytes * pattern->sizes[i].share;
     }
     return pattern->size_count > 0 ? bytes : NAN;
+}
+
+const char *stow_pattern_text(struct stow_arena *arena, const struct stow_pattern *pattern)
+{
+    struct stow_texts parts = {0};
+    if (pattern->size_count > 0) {
+        STOW_PUSH(arena, &parts,
+                  stow_format(arena, "%s requests%s",
+                              stow_size_text(arena, stow_mean_request_bytes(pattern)),
+                              pattern->size_count > 1 ? " on average" : ""));
+    }
+    if (!isnan(pattern->read_share)) {
+        STOW_PUSH(arena, &parts, stow_format(arena, "%.4g%% reads", pattern->read_share * 100));
+    }
+    if (!isnan(pattern->zipf_exponent)) {
+        STOW_PUSH(arena, &parts, stow_locality_text(arena, pattern->zipf_exponent));
+    }
+    return stow_join(arena, &parts, ", ");
 }

@@ -39,6 +39,15 @@ void stow_pattern_fill(struct stow_pattern *pattern, const struct stow_pattern *
 /* NAN if no size is stated. */
 double stow_mean_request_bytes(const struct stow_pattern *pattern);
 
+#define STOW_REQUEST_SIZES_HINT                                                                    \
+    "a size such as 64KiB, or up to 32 with shares that add up to 1, such as 4KiB:0.9,1MiB:0.1"
+/* Sets only the sizes. */
+bool stow_parse_request_sizes(struct stow_arena *arena, const char *text,
+                              struct stow_pattern *pattern);
+
+/* "64 KiB requests, 90% reads, uniform", as far as it is stated. */
+const char *stow_pattern_text(struct stow_arena *arena, const struct stow_pattern *pattern);
+
 #define STOW_LOCALITY_HINT "\"uniform\", \"zipf\" or \"zipf:EXPONENT\" with an exponent up to 5"
 bool stow_parse_locality(const char *text, double *zipf_exponent);
 const char *stow_locality_text(struct stow_arena *arena, double zipf_exponent);

@@ -1,5 +1,5 @@
 /* profile_model.h: the `modelled` profile, a formula for a plain server on a raw disk.
- * Nothing in it is measured. docs/formats.md states the formula. */
+ * Nothing in it is measured. docs/profiling.md states the formula. */
 #ifndef STOW_WORKLOADS_PROFILE_MODEL_H
 #define STOW_WORKLOADS_PROFILE_MODEL_H
 
