@@ -1,0 +1,29 @@
+/* janitor.h: a process that outlives us to clean up, however we end, SIGKILL included.
+ *
+ * It sleeps on a pipe. When that closes, it kills the process groups that it was told of, and
+ * removes the cgroup and the folder. An orderly end closes the pipe too, so one path serves all. */
+#ifndef STOW_PROFILER_HOST_JANITOR_H
+#define STOW_PROFILER_HOST_JANITOR_H
+
+#include "profiler/host/cgroup.h"
+
+struct stow_janitor {
+    pid_t id;
+    int pipe;
+};
+
+/* On failure it has cleaned up at once. */
+bool stow_janitor_start(const char *folder, const struct stow_cgroup *cgroup,
+                        struct stow_arena *arena, struct stow_janitor *janitor,
+                        struct stow_error *err);
+
+void stow_janitor_watch(const struct stow_janitor *janitor, pid_t group);
+void stow_janitor_forget(const struct stow_janitor *janitor, pid_t group);
+
+/* Returns when all is clean. */
+void stow_janitor_finish(const struct stow_janitor *janitor);
+
+/* Removes a tree, following no link and leaving any other file system alone. */
+void stow_remove_tree(const char *folder);
+
+#endif

@@ -1,0 +1,229 @@
+#include "profiler/search.h"
+
+#include <math.h>
+#include <string.h>
+
+const char *const stow_sizing_status_names[STOW_UNREACHABLE] = {"settled", "noisy", "oversized",
+                                                                "missed"};
+
+static const double spare_below = 0.8;
+static const double binding_above = 0.9;
+/* A container this full holds only by luck. */
+static const double tight_above = 0.96;
+static const double least_growth = 1.15;
+static const double most_growth = 2;
+/* A smaller step is lost in the noise. */
+static const double least_step = 0.08;
+static const double top_rate_step = 0.85;
+
+enum {
+    MOST_TOP_RATE_TRIALS = 12
+};
+
+struct search {
+    const struct stow_rig *rig;
+    const struct stow_trial *goal;
+    struct stow_trial trial;
+    double too_small[STOW_RESOURCE_COUNT]; /* The largest limit that was blamed for a miss. */
+    bool has_excused_a_miss;
+    bool has_repeated_for_noise;
+};
+
+bool stow_find_top_rate(const struct stow_rig *rig, double cache_ratio, struct stow_top_rate *top,
+                        struct stow_error *err)
+{
+    struct stow_trial trial = stow_unlimited_trial(INFINITY, cache_ratio);
+    struct stow_reading reading;
+    for (int i = 0; i < MOST_TOP_RATE_TRIALS; i++) {
+        if (!rig->run(rig->context, &trial, &reading, err)) {
+            return false;
+        }
+        if (i > 0 && stow_rate_held(rig, trial.requests_per_s, &reading)) {
+            top->requests_per_s = trial.requests_per_s;
+            return true;
+        }
+        top->generator_was_limit = reading.generator_was_limit;
+        double served = fmin(trial.requests_per_s, reading.requests_per_s);
+        /* One stall must not decide the whole range. */
+        if (i > 0) {
+            served = fmax(served, trial.requests_per_s * top_rate_step);
+        }
+        trial.requests_per_s = stow_round_measured(served * top_rate_step);
+        if (!(trial.requests_per_s > 0)) {
+            break;
+        }
+    }
+    return stow_fail(err, STOW_EOUTSIDE,
+                     "the server held no rate, even without limits: its last trial served %.4g "
+                     "requests a second%s",
+                     reading.requests_per_s, reading.had_errors ? ", with errors" : "");
+}
+
+static double fitted(const struct stow_rig *rig, size_t resource, double used)
+{
+    if (!rig->enforces[resource]) {
+        return used * (1 + STOW_UNENFORCED_MARGIN);
+    }
+    return fmax(used / STOW_AIMED_USE, stow_least_limits[resource]);
+}
+
+/* Memory has none, since a server may gather it with age. */
+static double ceiling(const struct search *search, size_t resource)
+{
+    return resource == STOW_MEMORY_GIB ? INFINITY : search->goal->limits[resource];
+}
+
+/* After a rate that held. Returns whether any limit changed. */
+static bool shrink(struct search *search, const struct stow_reading *reading)
+{
+    bool has_changed = false;
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        double *limit = &search->trial.limits[i];
+        double smaller =
+            fmax(fitted(search->rig, i, reading->used[i]), search->too_small[i] * (1 + least_step));
+        if (search->rig->enforces[i] && reading->used[i] < spare_below * *limit &&
+            smaller < *limit * (1 - least_step)) {
+            *limit = smaller;
+            has_changed = true;
+        }
+    }
+    return has_changed;
+}
+
+/* The same. */
+static bool loosen(struct search *search, const struct stow_reading *reading)
+{
+    bool has_changed = false;
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        double *limit = &search->trial.limits[i];
+        double larger = fmin(fitted(search->rig, i, reading->used[i]), ceiling(search, i));
+        if (search->rig->enforces[i] && reading->used[i] > tight_above * *limit &&
+            larger > *limit * (1 + least_step)) {
+            search->too_small[i] = *limit;
+            *limit = larger;
+            has_changed = true;
+        }
+    }
+    return has_changed;
+}
+
+/* Grows each limit that is used above the share, and returns whether there was one. */
+static bool grow_above(struct search *search, const struct stow_reading *reading, double share)
+{
+    double shortfall = search->trial.requests_per_s / reading->requests_per_s;
+    double growth = fmin(fmax(shortfall, least_growth), most_growth);
+    bool has_changed = false;
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        double *limit = &search->trial.limits[i];
+        /* A server that is short of its own memory dies; it does not slow down. */
+        bool is_suspect =
+            i == STOW_MEMORY_GIB
+                ? reading->ran_out_of_memory || reading->used[i] > binding_above * *limit
+                : !reading->ran_out_of_memory && reading->used[i] > share * *limit;
+        if (search->rig->enforces[i] && is_suspect) {
+            search->too_small[i] = *limit;
+            *limit *= i == STOW_MEMORY_GIB ? least_growth * least_growth : growth;
+            has_changed = true;
+        }
+    }
+    return has_changed;
+}
+
+/* A miss with no limit near full may be a hiccup, so the first is only tried again. A second means
+ * bursts, which a mean does not show, and then every limit in real use grows. */
+static void grow(struct search *search, const struct stow_reading *reading)
+{
+    if (grow_above(search, reading, binding_above)) {
+        return;
+    }
+    if (search->has_excused_a_miss && !grow_above(search, reading, 0.5)) {
+        grow_above(search, reading, 0);
+    }
+    search->has_excused_a_miss = true;
+}
+
+/* Noise matters when the error of the mean is larger than the room that the container leaves. */
+static bool is_noisy(const struct stow_rig *rig, const struct stow_sizing *sizing)
+{
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        double error = sizing->reading.spread[i] / sqrt(rig->timing.repeats);
+        if (error > (1 - STOW_AIMED_USE) * sizing->size[i] && error > stow_least_limits[i] / 2) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void keep(const struct search *search, const struct stow_reading *reading,
+                 struct stow_sizing *sizing)
+{
+    sizing->reading = *reading;
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        sizing->size[i] = search->rig->enforces[i] ? search->trial.limits[i]
+                                                   : fitted(search->rig, i, reading->used[i]);
+    }
+}
+
+/* Takes in a trial that held, and returns whether the search is over. */
+static bool accept(struct search *search, const struct stow_reading *reading,
+                   struct stow_sizing *sizing)
+{
+    keep(search, reading, sizing);
+    bool was_spare = shrink(search, reading);
+    bool was_tight = loosen(search, reading);
+    if (was_spare || was_tight) {
+        sizing->status = was_tight ? STOW_NOISY : STOW_OVERSIZED;
+        return false;
+    }
+    sizing->status = is_noisy(search->rig, sizing) ? STOW_NOISY : STOW_SETTLED;
+    bool is_over = sizing->status == STOW_SETTLED || search->has_repeated_for_noise;
+    search->has_repeated_for_noise = true;
+    return is_over;
+}
+
+static bool measure_without_limits(const struct search *search, struct stow_sizing *sizing,
+                                   struct stow_error *err)
+{
+    const struct stow_rig *rig = search->rig;
+    while (sizing->status == STOW_UNREACHABLE && sizing->trials < 2) {
+        if (!rig->run(rig->context, &search->trial, &sizing->reading, err)) {
+            return false;
+        }
+        sizing->trials++;
+        if (stow_rate_held(rig, search->trial.requests_per_s, &sizing->reading)) {
+            sizing->status = STOW_MISSED;
+        }
+    }
+    return true;
+}
+
+bool stow_size_container(const struct stow_rig *rig, const struct stow_trial *goal, int most_trials,
+                         struct stow_sizing *sizing, struct stow_error *err)
+{
+    struct search search = {.rig = rig,
+                            .goal = goal,
+                            .trial = stow_unlimited_trial(goal->requests_per_s, goal->cache_ratio)};
+    *sizing = (struct stow_sizing){.status = STOW_UNREACHABLE};
+    if (!measure_without_limits(&search, sizing, err) || sizing->status == STOW_UNREACHABLE) {
+        return stow_ok(err);
+    }
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        search.trial.limits[i] = fmin(fitted(rig, i, sizing->reading.used[i]), ceiling(&search, i));
+    }
+    for (int i = 0; i < most_trials; i++) {
+        struct stow_reading reading;
+        if (!rig->run(rig->context, &search.trial, &reading, err)) {
+            return false;
+        }
+        sizing->trials++;
+        if (!stow_rate_held(rig, goal->requests_per_s, &reading)) {
+            grow(&search, &reading);
+        } else if (accept(&search, &reading, sizing)) {
+            break;
+        }
+    }
+    if (sizing->status == STOW_MISSED) {
+        memcpy(sizing->size, search.trial.limits, sizeof sizing->size);
+    }
+    return true;
+}
