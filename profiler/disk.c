@@ -62,7 +62,7 @@ static bool run_once(struct session *session, const struct test *test, double wa
     const double values[] = {
         [IOPS] = result.requests_per_s,
         [MIBPS] = result.requests_per_s * test->request_kib / 1024,
-        [LATENCY_MS] = result.latency_ms[STOW_P50],
+        [LATENCY_MS] = result.mean_latency_ms,
     };
     *value = values[test->figure];
     return true;

@@ -42,6 +42,7 @@ struct stow_load_result {
     double requests_per_s;
     double errors;
     double latency_ms[STOW_PERCENTILE_COUNT];
+    double mean_latency_ms;   /* From fio only. */
     bool generator_was_limit; /* As far as the generator itself can tell. */
 };
 

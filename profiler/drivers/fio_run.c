@@ -78,6 +78,8 @@ static void read_report(struct stow_node report, struct stow_load_result *result
     *result = (struct stow_load_result){
         .requests_per_s = stow_get_number(mixed, "iops", STOW_ZERO_OR_MORE),
         .errors = stow_get_number(job, "error", STOW_ANY_NUMBER) != 0,
+        .mean_latency_ms =
+            stow_get_number(stow_get(mixed, "lat_ns"), "mean", STOW_ZERO_OR_MORE) / 1e6,
     };
     for (size_t i = 0; i < STOW_PERCENTILE_COUNT; i++) {
         result->latency_ms[i] =
@@ -85,18 +87,28 @@ static void read_report(struct stow_node report, struct stow_load_result *result
     }
 }
 
-bool stow_fio_finish(struct stow_fio *fio, double patience_s, struct stow_load_result *result,
-                     struct stow_error *err)
+bool stow_fio_report(struct stow_fio *fio, double patience_s, struct stow_arena *arena,
+                     struct stow_node *report, struct stow_error *err)
 {
     if (!stow_child_finish(fio->workspace, fio->child, patience_s, err)) {
         return false;
     }
-    struct stow_arena *scratch = stow_arena_like(fio->workspace->arena);
-    const char *text = stow_sysfile_read(scratch, fio->workspace->folder, report_name);
+    const char *text = stow_sysfile_read(arena, fio->workspace->folder, report_name);
     /* Notes may come before the JSON. */
     const char *start = text[0] == '{' ? text : strstr(text, "\n{");
+    if (!stow_document_parse("fio's report", start ? start : text, arena, report, err)) {
+        err->code = STOW_EOUTSIDE;
+        return false;
+    }
+    return true;
+}
+
+bool stow_fio_finish(struct stow_fio *fio, double patience_s, struct stow_load_result *result,
+                     struct stow_error *err)
+{
+    struct stow_arena *scratch = stow_arena_like(fio->workspace->arena);
     struct stow_node report;
-    if (stow_document_parse("fio's report", start ? start : text, scratch, &report, err)) {
+    if (stow_fio_report(fio, patience_s, scratch, &report, err)) {
         read_report(report, result);
     }
     stow_arena_free(scratch);

@@ -253,8 +253,8 @@ static void view_disk(struct stow_node document, struct stow_page *page)
         {"write_iops", "4 KiB, at random, many at once"},
         {"read_mibps", "1 MiB, in order"},
         {"write_mibps", "1 MiB, in order"},
-        {"read_latency_ms", "4 KiB, one at a time; the median"},
-        {"write_latency_ms", "4 KiB, one at a time; the median"},
+        {"read_latency_ms", "4 KiB, one at a time"},
+        {"write_latency_ms", "4 KiB, one at a time"},
     };
     struct stow_node local = stow_get_object(document, "local");
     page->title = stow_format(page->arena, "A disk of %s GiB", figure_text(local, "gib"));
