@@ -109,13 +109,21 @@ static const char *group_name(struct stow_arena *arena, size_t index)
     return stow_format(arena, "%s%c", before, (int)('A' + index % LETTERS));
 }
 
-static struct stow_saved_group read_group(struct stow_node node, size_t index)
+static struct stow_saved_group read_group(struct stow_node node, size_t index,
+                                          const struct stow_texts *zones)
 {
     struct stow_arena *arena = node.source->arena;
     struct stow_saved_group group = {.node = node, .name = group_name(arena, index)};
     group.type = stow_get_text(node, "type");
     group.arch = stow_get_text_or(node, "arch", NULL);
     group.count = stow_get_number(node, "count", STOW_WHOLE(1, MOST_MACHINES_IN_A_GROUP));
+    if (zones->count > 0) {
+        group.zone = (size_t)stow_get_number(node, "zone", STOW_WHOLE(1, (double)zones->count));
+        group.zone_name = zones->items[group.zone - 1];
+    } else if (stow_has(node, "zone")) {
+        stow_node_fail(node, "zone", "is given, but the cluster lists no zones");
+    }
+    group.is_paid_for = stow_get_bool_or(node, "is_paid_for", false);
     group.vcpus = stow_saved_figure(node, "vcpus");
     group.memory_gib = stow_saved_figure(node, "memory_gib");
     group.local_gib = stow_saved_figure(node, "local_gib");
@@ -148,8 +156,10 @@ struct stow_saved_cluster stow_saved_cluster(struct stow_node document)
         stow_get_number(node, "lower_bound_usd_per_hour", STOW_ZERO_OR_MORE);
     cluster.is_optimal = stow_get_choice(node, "status", statuses) == 0;
     cluster.pricing = stow_get_text_or(node, "pricing", NULL);
+    cluster.zones = stow_get_texts(node, "zones");
     STOW_EACH (group, stow_get_array(node, "machines")) {
-        STOW_PUSH(node.source->arena, &cluster.groups, read_group(group, cluster.groups.count));
+        STOW_PUSH(node.source->arena, &cluster.groups,
+                  read_group(group, cluster.groups.count, &cluster.zones));
     }
     return cluster;
 }

@@ -61,6 +61,9 @@ struct stow_saved_group {
     const char *type;
     const char *arch;
     double count;
+    size_t zone; /* Counted from 1; 0 in a plan that has only one. */
+    const char *zone_name;
+    bool is_paid_for;
     double vcpus;
     double memory_gib;
     double local_gib;
@@ -78,6 +81,7 @@ struct stow_saved_cluster {
     double lower_bound_usd_per_hour;
     bool is_optimal;
     const char *pricing;
+    struct stow_texts zones; /* Empty in a plan that has only one. */
     STOW_LIST(struct stow_saved_group) groups;
 };
 

@@ -54,7 +54,9 @@ static void add_tree(enum kind kind, const char *subject, const char *key, const
         return;
     }
     for (const cJSON *child = value->child; child; child = child->next) {
-        if (key[0] || !stow_same(child->string, "name")) {
+        /* A workload's name is its subject, and `each_copy` follows from its other keys. */
+        if (key[0] ||
+            !(stow_same(child->string, "name") || stow_same(child->string, "each_copy"))) {
             add_tree(kind, subject,
                      stow_format(facts->arena, "%s%s%s", key, key[0] ? "." : "", child->string),
                      child, facts);
@@ -72,13 +74,17 @@ static void add_keys(enum kind kind, const char *subject, struct stow_node node,
 
 static void add_cluster(struct stow_node plan, struct facts *facts)
 {
-    static const char *const need_keys[] = {"overhead", NULL};
+    static const char *const need_keys[] = {"overhead", "zones",    "reads_stay_in_zone",
+                                            "survives", "headroom", NULL};
+    static const char *const growth_keys[] = {"percent_per_month", "requests_percent_per_month",
+                                              "months", NULL};
     static const char *const price_keys[] = {"pricing", NULL};
     struct stow_saved_cluster cluster = stow_saved_cluster(plan);
     STOW_EACH (workload, stow_get(cluster.node, "workloads")) {
         add_tree(NEED, stow_get_text(workload, "name"), "", workload.json, facts);
     }
     add_keys(NEED, NULL, cluster.node, need_keys, facts);
+    add_keys(NEED, "growth", stow_get(cluster.node, "growth"), growth_keys, facts);
     add_keys(PRICE, NULL, cluster.node, price_keys, facts);
     struct stow_tally types = stow_machine_counts(&cluster, facts->arena);
     for (size_t i = 0; i < types.entries.count; i++) {

@@ -72,6 +72,21 @@ struct stow_location stow_location_of(struct stow_node node, const struct stow_e
     return (struct stow_location){STOW_CLOUD_AWS, "", ""};
 }
 
+const char *stow_zone_name(const struct stow_location *location, const char *planned,
+                           struct stow_arena *arena)
+{
+    const char *name = stow_lower_case(arena, planned);
+    if (location->cloud == STOW_CLOUD_AZURE && fnmatch("[1-9]", name, 0) == 0) {
+        return stow_format(arena, "%s-%s", location->name, name);
+    }
+    static const char *const endings[] = {[STOW_CLOUD_AWS] = "[a-z]",
+                                          [STOW_CLOUD_GCP] = "-[a-z]",
+                                          [STOW_CLOUD_AZURE] = "-[1-9]",
+                                          [STOW_CLOUD_R2] = ""};
+    const char *pattern = stow_format(arena, "%s%s", location->name, endings[location->cloud]);
+    return fnmatch(pattern, name, 0) == 0 ? name : NULL;
+}
+
 /* Up, so that the volume never delivers less than planned; but not for a rounding error. */
 static double whole(double amount)
 {

@@ -22,6 +22,11 @@ struct stow_location {
 /* From the node's `region`, or else from --region. Fails if neither names one. */
 struct stow_location stow_location_of(struct stow_node node, const struct stow_export *export);
 
+/* The provider's name for a zone ("us-east-1a", "eastus-1"), or NULL if the plan's name for it is
+ * not one. */
+const char *stow_zone_name(const struct stow_location *location, const char *planned,
+                           struct stow_arena *arena);
+
 /* A volume as its provider takes the order. A speed is 0 where none may be given. */
 struct stow_disk_order {
     const char *type;

@@ -177,12 +177,38 @@ static void add_server(struct stow_pod pod, struct manifests *manifests)
     add_claim(class_name, stow_format(arena, "%.0fGi", size_gib), spec);
 }
 
+static void add_group(struct stow_pod pod, const struct stow_saved_group *group,
+                      const struct stow_location *location, struct manifests *manifests)
+{
+    pod.group = group;
+    pod.zone = group->zone ? stow_zone_name(location, group->zone_name, manifests->arena) : NULL;
+    if (group->zone && !pod.zone) {
+        stow_export_note(manifests->export,
+                         "The plan does not name real zones, so label each node with its zone's "
+                         "number in the plan: " STOW_ZONE_LABEL "=1, and so on.");
+    }
+    for (pod.index = 0; pod.index < group->containers.count; pod.index++) {
+        add_server(pod, manifests);
+    }
+}
+
 static void note_nodes(const struct stow_saved_cluster *cluster, struct stow_export *export)
 {
     struct stow_arena *arena = export->arena;
-    struct stow_tally types = stow_machine_counts(cluster, arena);
+    struct stow_tally nodes = {.arena = arena};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_saved_group *group = &cluster->groups.items[i];
+        const char *node = group->type;
+        if (group->local_ssds > 0) {
+            node = stow_format(arena, "%s with %s", node,
+                               stow_count_text(arena, group->local_ssds, "local SSD"));
+        }
+        stow_tally_add(&nodes,
+                       group->zone ? stow_format(arena, "%s in %s", node, group->zone_name) : node,
+                       group->count);
+    }
     stow_export_note(export, "The Kubernetes cluster must have these nodes: %s.",
-                     stow_counts_text(&types));
+                     stow_counts_text(&nodes));
     stow_export_note(export, "Kubernetes keeps part of each node for itself. If pods stay pending, "
                              "raise the spec's overhead to cover that part and plan again.");
     if (!export->settings.image) {
@@ -215,8 +241,9 @@ void stow_export_kubernetes(struct stow_node document, struct stow_export *expor
         stow_export_note(export, "Nothing to export: the plan has no cluster.");
         return;
     }
+    struct stow_location location = stow_location_of(document, export);
     struct stow_pod pod = {
-        .cloud = stow_location_of(document, export).cloud,
+        .cloud = location.cloud,
         .is_spot = stow_export_is_spot(&cluster, export),
         .instance = export->settings.name ? export->settings.name : STOW_DEFAULT_EXPORT_NAME,
         .image =
@@ -238,10 +265,7 @@ void stow_export_kubernetes(struct stow_node document, struct stow_export *expor
                                   .slugs = {.arena = arena}};
     note_nodes(&cluster, export);
     for (size_t i = 0; i < cluster.groups.count; i++) {
-        pod.group = &cluster.groups.items[i];
-        for (pod.index = 0; pod.index < pod.group->containers.count; pod.index++) {
-            add_server(pod, &manifests);
-        }
+        add_group(pod, &cluster.groups.items[i], &location, &manifests);
     }
     print(list, &manifests);
 }

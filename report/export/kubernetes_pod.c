@@ -70,10 +70,15 @@ static void tolerate(const char *key, const char *value, cJSON *spec)
     stow_put_text(toleration, "effect", "NoSchedule");
 }
 
-static void put_nodes(const struct stow_pod *pod, cJSON *spec)
+static void put_nodes(const struct stow_pod *pod, cJSON *spec, struct stow_arena *arena)
 {
     cJSON *selector = stow_put_object(spec, "nodeSelector");
     stow_put_text(selector, "node.kubernetes.io/instance-type", pod->group->type);
+    if (pod->zone) {
+        stow_put_text(selector, "topology.kubernetes.io/zone", pod->zone);
+    } else if (pod->group->zone > 0) {
+        stow_put_text(selector, STOW_ZONE_LABEL, stow_format(arena, "%zu", pod->group->zone));
+    }
     if (pod->is_spot) {
         const char *const *label = spot_labels[pod->cloud];
         stow_put_text(selector, label[0], label[1]);
@@ -122,7 +127,7 @@ void stow_pod_describe(const struct stow_pod *pod, cJSON *set, struct stow_arena
     stow_put_text(labels, group_label, stow_lower_case(arena, pod->group->name));
     stow_put_text(labels, STOW_WORKLOAD_LABEL, pod->service);
     cJSON *spec = stow_put_object(template, "spec");
-    put_nodes(pod, spec);
+    put_nodes(pod, spec, arena);
     put_affinity(pod, spec, arena);
     put_container(pod, spec, arena);
 }

@@ -7,11 +7,15 @@
 
 /* What to buy, what that saves, and how near the best it is proven to be. */
 void stow_view_cluster_facts(const struct stow_saved_cluster *cluster, struct stow_page *page);
+/* Its copies, zones, headroom, growth and commitment, where it has them. */
+void stow_view_operation_facts(const struct stow_saved_cluster *cluster, struct stow_page *page);
 void stow_view_baseline_chart(const struct stow_saved_cluster *cluster, struct stow_page *page);
 
 /* The machines to buy, what runs on each, and how full each is. */
 void stow_view_machines(const struct stow_saved_cluster *cluster, struct stow_page *page);
 void stow_view_baselines(const struct stow_saved_cluster *cluster, struct stow_page *page);
+
+void stow_view_copies(const struct stow_saved_cluster *cluster, struct stow_page *page);
 
 /* The workloads as they were understood, and the machine types that were left out. */
 void stow_view_cluster_inputs(const struct stow_saved_cluster *cluster, struct stow_page *page);

@@ -29,6 +29,9 @@ static void add_workload_row(struct stow_node workload, struct stow_table *table
     stow_cell_text(table, isnan(read_share) ? NULL : stow_percent_text(table->arena, read_share));
     stow_cell_text(table, short_text(workload, "locality"));
     stow_cell_number(table, stow_saved_figure(workload, "units"));
+    double replicas = stow_saved_figure(workload, "replicas");
+    stow_cell_text(table, replicas > 1 ? stow_number_text(table->arena, replicas) : NULL);
+    stow_cell_text(table, short_text(workload, "p99_ms"));
     stow_cell_text(table, stow_get_text_or(stow_get(workload, "profile"), "name", NULL));
 }
 
@@ -42,6 +45,8 @@ static void view_workloads(struct stow_node workloads, struct stow_page *page)
         {.title = "Reads", .is_number = true},
         {.title = "Locality"},
         {.title = "Units", .is_number = true},
+        {.title = "Copies", .is_number = true},
+        {.title = "p99 limit, ms", .is_number = true},
         {.title = "Profile"},
         {0},
     };

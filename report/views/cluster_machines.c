@@ -77,8 +77,10 @@ static void add_group_row(const struct stow_saved_group *group, struct stow_tabl
             ? stow_format(arena, " + %s", stow_count_text(arena, group->local_ssds, "local SSD"))
             : "";
     stow_cell_text(table, group->name);
-    stow_cell_text(table, stow_format(arena, "%s × %s%s", stow_number_text(arena, group->count),
-                                      group->type, add_on));
+    stow_cell_text(table, stow_format(arena, "%s × %s%s%s", stow_number_text(arena, group->count),
+                                      group->type, add_on,
+                                      group->is_paid_for ? ", already paid for" : ""));
+    stow_cell_text(table, group->zone_name);
     stow_cell_text(table, isnan(group->vcpus) ? NULL : stow_number_text(arena, group->vcpus));
     add_gib_cell(table, group->memory_gib);
     add_gib_cell(table, group->local_gib);
@@ -92,6 +94,7 @@ static void view_groups(const struct stow_saved_cluster *cluster, struct stow_pa
     static const struct stow_column columns[] = {
         {.title = "Group"},
         {.title = "Machines"},
+        {.title = "Zone"},
         {.title = "vCPUs", .is_number = true},
         {.title = "Memory", .is_number = true},
         {.title = "Local disks", .is_number = true},

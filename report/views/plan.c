@@ -66,6 +66,7 @@ static void view_plan(struct stow_node document, struct stow_page *page)
     add_cost_fact(document, cluster.pricing, page);
     if (has_cluster) {
         stow_view_cluster_facts(&cluster, page);
+        stow_view_operation_facts(&cluster, page);
     }
     add_budget_fact(document, page);
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
@@ -77,6 +78,7 @@ static void view_plan(struct stow_node document, struct stow_page *page)
         stow_view_baselines(&cluster, page);
     }
     stow_view_line_items(document, page);
+    stow_view_copies(&cluster, page);
     stow_view_cluster_inputs(&cluster, page);
     stow_view_assumptions(document, page);
 }

@@ -8,17 +8,29 @@ static void configure(struct stow_terraform *terraform)
 
 /* Volumes take their zone from the subnet. Had they taken it from their machine, replacing the
  * machine would replace them too, and lose the data. */
-static void add_network(struct stow_terraform *terraform)
+static void add_zone(struct stow_terraform *terraform, const struct stow_terraform_zone *zone)
 {
-    stow_terraform_variable(terraform, "subnet_id", "string",
-                            "The machines' subnet, which also sets their zone");
+    struct stow_arena *arena = terraform->arena;
+    const char *variable = stow_format(arena, "subnet_id%s", zone->suffix);
+    stow_terraform_variable(
+        terraform, variable, "string",
+        stow_format(arena, "The subnet of %s, which sets their zone", zone->whose));
+    cJSON *subnet = stow_hcl_labelled(terraform->root, "data", "aws_subnet",
+                                      stow_format(arena, "machines%s", zone->suffix));
+    stow_hcl_expression(subnet, "id", arena, "var.%s", variable);
+    /* A subnet in another zone is then not found. */
+    if (zone->name) {
+        stow_put_text(subnet, "availability_zone", zone->name);
+    }
+}
+
+static void add_machine_variables(struct stow_terraform *terraform)
+{
     stow_put_text(stow_terraform_variable(terraform, "security_group_ids", "list(string)",
                                           "The machines' security groups; null for the VPC's own"),
                   "default", NULL);
     stow_put_text(stow_terraform_variable(terraform, "key_name", "string", "A key pair for SSH"),
                   "default", NULL);
-    stow_put_text(stow_hcl_labelled(terraform->root, "data", "aws_subnet", "machines"), "id",
-                  "${var.subnet_id}");
 }
 
 static void add_machine(struct stow_terraform *terraform,
@@ -27,7 +39,8 @@ static void add_machine(struct stow_terraform *terraform,
     const struct stow_saved_group *group = machine->group;
     stow_hcl_text(body, "instance_type", group->type, terraform->arena);
     stow_hcl_expression(body, "ami", terraform->arena, "var.%s", machine->image);
-    stow_put_text(body, "subnet_id", "${var.subnet_id}");
+    stow_hcl_expression(body, "subnet_id", terraform->arena, "var.subnet_id%s",
+                        machine->zone_suffix);
     stow_put_text(body, "vpc_security_group_ids", "${var.security_group_ids}");
     stow_put_text(body, "key_name", "${var.key_name}");
     if (group->boot_volume.type) {
@@ -67,7 +80,8 @@ static void add_disk(struct stow_terraform *terraform, const struct stow_terrafo
 {
     struct stow_arena *arena = terraform->arena;
     cJSON *volume = stow_terraform_each(terraform, "aws_ebs_volume", disk->label, disk->machine);
-    stow_put_text(volume, "availability_zone", "${data.aws_subnet.machines.availability_zone}");
+    stow_hcl_expression(volume, "availability_zone", arena,
+                        "data.aws_subnet.machines%s.availability_zone", disk->machine->zone_suffix);
     stow_put_text(volume, "type", disk->order.type);
     stow_put_number(volume, "size", disk->order.size_gib);
     stow_terraform_speed(volume, "iops", disk->order.iops);
@@ -120,7 +134,8 @@ const struct stow_terraform_provider stow_terraform_aws = {
     .disk_type = "aws_ebs_volume",
     .address = "private_ip",
     .configure = configure,
-    .add_network = add_network,
+    .add_machine_variables = add_machine_variables,
+    .add_zone = add_zone,
     .add_machine = add_machine,
     .add_disk = add_disk,
     .add_bucket = add_bucket,

@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "report/export/terraform/provider.h"
 
 static void configure(struct stow_terraform *terraform)
@@ -18,12 +20,24 @@ static bool needs_a_zone(const struct stow_saved_cluster *cluster)
     return false;
 }
 
-static void add_network(struct stow_terraform *terraform)
+/* Kubernetes calls a zone "eastus-2", and Terraform "2". */
+static void add_zone(struct stow_terraform *terraform, const struct stow_terraform_zone *zone)
+{
+    struct stow_arena *arena = terraform->arena;
+    const char *number = needs_a_zone(terraform->cluster) ? "1" : NULL;
+    if (zone->number > 0) {
+        number =
+            zone->name ? strrchr(zone->name, '-') + 1 : stow_format(arena, "%zu", zone->number);
+    }
+    cJSON *variable =
+        stow_terraform_variable(terraform, stow_format(arena, "zone%s", zone->suffix), "string",
+                                stow_format(arena, "The availability zone of %s", zone->whose));
+    stow_put_text(variable, "default", number);
+}
+
+static void add_machine_variables(struct stow_terraform *terraform)
 {
     stow_terraform_variable(terraform, "subnet_id", "string", "The machines' subnet");
-    stow_put_text(stow_terraform_variable(terraform, "zone", "string",
-                                          "The zone of the machines and disks, or null for none"),
-                  "default", needs_a_zone(terraform->cluster) ? "1" : NULL);
     stow_put_bool(stow_terraform_variable(terraform, "accelerated_networking", "bool",
                                           "Needed for full network speed; a few sizes refuse it"),
                   "default", true);
@@ -86,7 +100,7 @@ static void add_machine(struct stow_terraform *terraform,
     struct stow_arena *arena = terraform->arena;
     add_interface(terraform, machine);
     put_place(terraform, machine->name, body);
-    stow_put_text(body, "zone", "${var.zone}");
+    stow_hcl_expression(body, "zone", terraform->arena, "var.zone%s", machine->zone_suffix);
     stow_hcl_text(body, "size", machine->group->type, arena);
     if (terraform->is_spot) {
         stow_put_text(body, "priority", "Spot");
@@ -111,7 +125,7 @@ static void add_disk(struct stow_terraform *terraform, const struct stow_terrafo
     cJSON *volume =
         stow_terraform_each(terraform, "azurerm_managed_disk", disk->label, disk->machine);
     put_place(terraform, disk->name, volume);
-    stow_put_text(volume, "zone", "${var.zone}");
+    stow_hcl_expression(volume, "zone", arena, "var.zone%s", disk->machine->zone_suffix);
     stow_put_text(volume, "create_option", "Empty");
     stow_put_text(volume, "storage_account_type", disk->order.type);
     stow_put_number(volume, "disk_size_gb", disk->order.size_gib);
@@ -181,7 +195,8 @@ const struct stow_terraform_provider stow_terraform_azure = {
     .disk_type = "azurerm_managed_disk",
     .address = "private_ip_address",
     .configure = configure,
-    .add_network = add_network,
+    .add_machine_variables = add_machine_variables,
+    .add_zone = add_zone,
     .add_machine = add_machine,
     .add_disk = add_disk,
     .add_bucket = add_bucket,

@@ -14,11 +14,19 @@ static void configure(struct stow_terraform *terraform)
     stow_terraform_variable(terraform, "project", "string", "The ID of the project");
 }
 
-static void add_network(struct stow_terraform *terraform)
+static void add_zone(struct stow_terraform *terraform, const struct stow_terraform_zone *zone)
 {
-    stow_terraform_variable(terraform, "zone", "string",
-                            stow_format(terraform->arena, "A zone of %s that has the machine types",
-                                        terraform->location.name));
+    struct stow_arena *arena = terraform->arena;
+    cJSON *variable = stow_terraform_variable(
+        terraform, stow_format(arena, "zone%s", zone->suffix), "string",
+        stow_format(arena, "A zone of %s for %s", terraform->location.name, zone->whose));
+    if (zone->name) {
+        stow_put_text(variable, "default", zone->name);
+    }
+}
+
+static void add_machine_variables(struct stow_terraform *terraform)
+{
     stow_terraform_variable(terraform, "subnetwork", "string", "The machines' subnetwork");
 }
 
@@ -73,7 +81,7 @@ static void add_machine(struct stow_terraform *terraform,
 {
     stow_put_text(body, "name", machine->name);
     stow_hcl_text(body, "machine_type", machine->group->type, terraform->arena);
-    stow_put_text(body, "zone", "${var.zone}");
+    stow_hcl_expression(body, "zone", terraform->arena, "var.zone%s", machine->zone_suffix);
     add_boot_disk(terraform, machine, body);
     for (int i = 0; i < (int)machine->group->local_ssds; i++) {
         stow_put_text(stow_hcl_block(body, "scratch_disk"), "interface", "NVME");
@@ -92,7 +100,7 @@ static void add_disk(struct stow_terraform *terraform, const struct stow_terrafo
         stow_terraform_each(terraform, "google_compute_disk", disk->label, disk->machine);
     stow_put_text(volume, "name", disk->name);
     stow_terraform_tag(terraform, volume, "description", disk);
-    stow_put_text(volume, "zone", "${var.zone}");
+    stow_hcl_expression(volume, "zone", arena, "var.zone%s", disk->machine->zone_suffix);
     stow_put_text(volume, "type", disk->order.type);
     stow_put_number(volume, "size", disk->order.size_gib);
     stow_terraform_speed(volume, "provisioned_iops", disk->order.iops);
@@ -134,7 +142,8 @@ const struct stow_terraform_provider stow_terraform_google = {
     .disk_type = "google_compute_disk",
     .address = "network_interface[0].network_ip",
     .configure = configure,
-    .add_network = add_network,
+    .add_machine_variables = add_machine_variables,
+    .add_zone = add_zone,
     .add_machine = add_machine,
     .add_disk = add_disk,
     .add_bucket = add_bucket,

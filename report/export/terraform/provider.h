@@ -17,9 +17,17 @@ struct stow_terraform {
 /* Each field but `group` is a piece of Terraform, safe to use as it is. */
 struct stow_terraform_machine {
     const struct stow_saved_group *group;
-    const char *label; /* "group_a" */
-    const char *name;  /* A template for the name of one machine in the cloud. */
-    const char *image; /* The variable's name. */
+    const char *label;       /* "group_a" */
+    const char *name;        /* A template for the name of one machine in the cloud. */
+    const char *image;       /* The variable's name. */
+    const char *zone_suffix; /* Ends the names of its zone's variables: "_2", or "". */
+};
+
+struct stow_terraform_zone {
+    const char *suffix;
+    size_t number;     /* From 1; 0 if it is the plan's only one. */
+    const char *name;  /* The provider's, or NULL if the plan leaves that open. */
+    const char *whose; /* For descriptions: "the machines", "the machines of zone 2". */
 };
 
 struct stow_terraform_disk {
@@ -49,8 +57,9 @@ struct stow_terraform_provider {
     const char *address; /* A machine's attribute for its private address. */
     /* The provider's block, and variables that machines and buckets both need. */
     void (*configure)(struct stow_terraform *terraform);
-    /* Called once if there are machines. */
-    void (*add_network)(struct stow_terraform *terraform);
+    /* Variables that machines need in any zone. */
+    void (*add_machine_variables)(struct stow_terraform *terraform);
+    void (*add_zone)(struct stow_terraform *terraform, const struct stow_terraform_zone *zone);
     /* `body` is the resource, which already has its count. */
     void (*add_machine)(struct stow_terraform *terraform,
                         const struct stow_terraform_machine *machine, cJSON *body);

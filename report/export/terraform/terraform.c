@@ -103,6 +103,32 @@ static void add_containers(const struct stow_terraform_machine *machine, cJSON *
     }
 }
 
+static const char *zone_suffix(struct stow_arena *arena, size_t number)
+{
+    return number > 0 ? stow_format(arena, "_%zu", number) : "";
+}
+
+static void add_zones(struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    const struct stow_texts *names = &terraform->cluster->zones;
+    for (size_t number = names->count > 0; number <= names->count; number++) {
+        struct stow_terraform_zone zone = {zone_suffix(arena, number), number, NULL,
+                                           "the machines"};
+        if (number > 0) {
+            zone.name = stow_zone_name(&terraform->location, names->items[number - 1], arena);
+            zone.whose = stow_format(arena, "the machines of the plan's zone %zu", number);
+        }
+        provider_of(terraform)->add_zone(terraform, &zone);
+    }
+    if (names->count > 1) {
+        stow_export_note(terraform->export,
+                         "Each of the plan's %zu zones has a variable, and must be given a "
+                         "different zone.",
+                         names->count);
+    }
+}
+
 static void add_group(const struct stow_saved_group *group, cJSON *summaries,
                       struct stow_terraform *terraform)
 {
@@ -114,7 +140,14 @@ static void add_group(const struct stow_saved_group *group, cJSON *summaries,
         .label = stow_format(arena, "group_%s", letters),
         .name = stow_format(arena, "${var.name}-%s-${count.index + 1}", letters),
         .image = image_variable(group, terraform),
+        .zone_suffix = zone_suffix(arena, group->zone),
     };
+    if (group->is_paid_for) {
+        stow_export_note(terraform->export,
+                         "The plan takes the machines of group %s as already paid for. If they "
+                         "exist, import them as %s.%s, or Terraform will buy more.",
+                         group->name, provider->machine_type, machine.label);
+    }
     cJSON *body = stow_terraform_each(terraform, provider->machine_type, machine.label, &machine);
     provider->add_machine(terraform, &machine, body);
     struct stow_texts workloads = {0};
@@ -133,7 +166,8 @@ static cJSON *add_cluster(struct stow_terraform *terraform)
                                             "What the names of machines and volumes start with");
     stow_put_text(prefix, "default", name ? name : STOW_DEFAULT_EXPORT_NAME);
     terraform->is_spot = stow_export_is_spot(terraform->cluster, terraform->export);
-    provider_of(terraform)->add_network(terraform);
+    add_zones(terraform);
+    provider_of(terraform)->add_machine_variables(terraform);
     cJSON *summaries = stow_put_array(stow_json_new(terraform->arena), "containers");
     for (size_t i = 0; i < terraform->cluster->groups.count; i++) {
         add_group(&terraform->cluster->groups.items[i], summaries, terraform);
