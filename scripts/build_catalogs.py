@@ -72,6 +72,8 @@ def make_instance(provider: str, row: Row, speeds: dict[str, float]) -> Record:
     if traits := traits_of(provider, family, row):
         instance["traits"] = traits
     instance |= figures(row, same_names(*LIMITS))
+    if float(row["gpu"] or 0) > 0:
+        instance["gpus"] = json.loads(row["gpu"])
     if family in speeds:
         instance["cpu_speed"] = credited_speed(speeds[family])
     if provider == "aws":

@@ -16,11 +16,15 @@ AWS_NITRO_ONLY_ABOVE_32000 = [
     {"families": "c1 c3 c4 d2 h1 i2 i3 m1 m2 m3 m4 r3 r4 t1 t2 x1 x1e".split(), "max_iops": 32000},
     {},
 ]
-GCP_OLDER = "a2 c2 c2d e2 f1 g1 m1 m2 n1 n2 n2d t2a t2d".split()
-GCP_PERSISTENT = [{"families": [*GCP_OLDER, "a3", "c3", "c3d", "g2", "m3", "z3"]}]
+# C3, C3D, M3 and Z3 take persistent disks too, but at far lower limits than the Hyperdisk ones that
+# the catalog holds for them (15,000 IOPS against 50,000 on c3-standard-8), so they are left out.
+GCP_PERSISTENT = "a2 c2 c2d e2 f1 g1 g2 m1 m2 n1 n2 n2d t2a t2d".split()
+GCP_BALANCED_LOWER = "e2 n1 n2 n2d t2d".split()
 GCP_HYPERDISK = "a3 c3 c3d c4 c4a c4d c4n g4 h3 m1 m2 m3 m4 n4 n4a n4d z3".split()
 # Sizes with an "s" in their name take premium storage.
 AZURE_PREMIUM = [{"families": ["*s*"]}]
+# Not DSv2, and not the confidential DC and EC sizes.
+AZURE_ULTRA = "[DE]s_v[3-6] [DE][abdilp]*s_v[3-6] Fs_v2 L*s_v[2-4] M*s*".split()
 AZURE_ZONAL = "must be in the same availability zone as its machine"
 
 # Merged over what a row of volumes.csv gives. Keys are shell patterns of names.
@@ -34,18 +38,27 @@ VOLUME_RULES: dict[str, Record] = {
     "standard": {"unusable": "its sustained throughput is not published"},
     "pd-standard": {
         "per_machine": True,
-        # The lowest limits of any machine that a plan uses by default.
+        # The lowest limits of the machines below.
         "iops": {"max": 3000},
         "mibps": {"max": 200},
-        "attaches_to": [{"families": GCP_OLDER}],
+        # Shared cores and T2A below 4 vCPUs get as few as 1,000 IOPS.
+        "attaches_to": [
+            {"families": ["t2a"], "min_vcpus": 4},
+            {"families": ["e2"], "min_vcpus": 2},
+            {"families": "a2 c2 c2d m1 m2 n1 n2 n2d t2d".split()},
+        ],
         "caution": "is a hard disk, with the latency of one",
     },
     "pd-balanced": {
         "per_machine": True,
-        "attaches_to": GCP_PERSISTENT,
-        "caution": "is held to the machine's limits for pd-ssd, and its own can be lower",
+        "attaches_to": [
+            {"families": GCP_BALANCED_LOWER, "max_vcpus": 31, "max_iops": 20000},
+            {"families": GCP_BALANCED_LOWER, "max_vcpus": 63, "max_iops": 50000},
+            {"families": GCP_PERSISTENT},
+        ],
+        "caution": "shares a machine's limit that, from 16 vCPUs, is up to a fifth below pd-ssd's",
     },
-    "pd-ssd": {"per_machine": True, "attaches_to": GCP_PERSISTENT},
+    "pd-ssd": {"per_machine": True, "attaches_to": [{"families": GCP_PERSISTENT}]},
     "pd-extreme": {"unusable": "its speed limits are unknown"},
     "hyperdisk-balanced": {
         "iops": {"included_max_per_gib": 500},
@@ -76,7 +89,7 @@ VOLUME_RULES: dict[str, Record] = {
     "premium-ssd-*": {"attaches_to": AZURE_PREMIUM},
     "premium-ssd-v2": {"caution": AZURE_ZONAL},
     "ultra": {
-        "attaches_to": [{"families": ["[DEFL]*s_v[2-6]", "M*s*"]}],
+        "attaches_to": [{"families": AZURE_ULTRA}],
         "caution": AZURE_ZONAL + ", and not every zone has it",
     },
     "standard-ssd-E[123]": {"unusable": "its price per operation is unknown"},
