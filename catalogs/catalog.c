@@ -179,10 +179,10 @@ bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog)
     if (!stow_document_check_version(root, "stowage_catalog")) {
         return false;
     }
-    stow_node_allow(root,
-                    (const char *[]){"stowage_catalog", "region", "as_of", "source", "sources",
-                                     "cautions", "boot_volumes", "local_addon", "volumes",
-                                     "instances", "object_storage", "transfer", "$schema", NULL});
+    stow_node_allow(root, (const char *[]){"stowage_catalog", "region", "as_of", "source",
+                                           "sources", "cautions", "boot_volumes", "local_addon",
+                                           "volumes", "instances", "object_storage", "transfer",
+                                           "$schema", "etags", NULL});
     catalog->region = stow_lower_case(root.source->arena, stow_get_text(root, "region"));
     catalog->as_of = stow_get_text_or(root, "as_of", NULL);
     catalog->sources = stow_get_texts(root, stow_has(root, "sources") ? "sources" : "source");

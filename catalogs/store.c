@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/file.h"
 #include "catalogs/entries.h"
 
 enum {
@@ -92,4 +93,12 @@ bool stow_store_prepare(struct stow_arena *arena, struct stow_error *err)
         }
     }
     return true;
+}
+
+bool stow_store_save(const cJSON *catalog, struct stow_arena *arena, struct stow_error *err)
+{
+    struct stow_buffer text = stow_buffer_new(arena);
+    stow_json_print(catalog, &text);
+    return stow_store_prepare(arena, err) &&
+           stow_write_file(stow_store_path(arena, stow_member_text(catalog, "region")), &text, err);
 }

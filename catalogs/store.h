@@ -2,7 +2,7 @@
 #ifndef STOW_CATALOGS_STORE_H
 #define STOW_CATALOGS_STORE_H
 
-#include "base/text.h"
+#include "base/json.h"
 
 /* Whether the text is provider:name, with a known provider and a name of a-z, 0-9 and "-". */
 bool stow_is_region_name(const char *region);
@@ -18,5 +18,8 @@ struct stow_texts stow_stored_regions(struct stow_arena *arena);
 
 /* Makes the folder if need be. */
 bool stow_store_prepare(struct stow_arena *arena, struct stow_error *err);
+
+/* Stores a catalog under its region, whole or not at all. */
+bool stow_store_save(const cJSON *catalog, struct stow_arena *arena, struct stow_error *err);
 
 #endif

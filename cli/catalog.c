@@ -1,9 +1,49 @@
+#include "cli/catalog.h"
+
+#include "base/document.h"
 #include "base/json.h"
 #include "base/suggest.h"
 #include "catalogs/builtin.h"
 #include "catalogs/filter.h"
+#include "catalogs/store.h"
 #include "cli/output.h"
 #include "cli/prices.h"
+
+const char *stow_checked_region(const struct stow_call *call, const char *what, const char *text)
+{
+    const char *region = stow_lower_case(call->arena, text);
+    if (!stow_is_region_name(region)) {
+        struct stow_texts known = stow_builtin_storage_regions(call->arena);
+        const char *nearest = stow_nearest(region, &known);
+        stow_error_set(call->err, STOW_EINPUT, "%s is \"%s\"; expected provider:name, such as %s",
+                       what, text, nearest ? nearest : "aws:eu-west-1");
+    }
+    return region;
+}
+
+static void put_listed(cJSON *list, const struct stow_catalog *catalog)
+{
+    cJSON *entry = stow_put_object(list, NULL);
+    stow_put_text(entry, "region", catalog->region);
+    stow_put_text(entry, "as_of", catalog->as_of);
+    stow_put_number(entry, "machine_types", (double)catalog->instance_count);
+    stow_put_number(entry, "volume_types", (double)catalog->volume_count);
+    stow_put_text(entry, "origin", catalog->origin);
+}
+
+/* One damaged file does not hide the others. */
+static void list_stored(const struct stow_call *call, const char *region, cJSON *list)
+{
+    struct stow_error *damage = STOW_NEW(call->arena, struct stow_error, 1);
+    struct stow_node root;
+    struct stow_catalog catalog;
+    if (stow_document_read(stow_store_path(call->arena, region), call->arena, &root, damage) &&
+        stow_catalog_parse(root, &catalog)) {
+        put_listed(list, &catalog);
+    } else {
+        stow_note(call->observer, "warning: %s", damage->message);
+    }
+}
 
 static void run_list(struct stow_call *call)
 {
@@ -15,13 +55,14 @@ static void run_list(struct stow_call *call)
         if (!stow_builtin_catalog(regions.items[i], call->arena, &catalog, call->err)) {
             return;
         }
-        cJSON *entry = stow_put_object(list, NULL);
-        stow_put_text(entry, "region", catalog.region);
-        stow_put_text(entry, "as_of", catalog.as_of);
-        stow_put_number(entry, "machine_types", (double)catalog.instance_count);
-        stow_put_number(entry, "volume_types", (double)catalog.volume_count);
-        stow_put_text(entry, "origin", catalog.origin);
+        put_listed(list, &catalog);
     }
+    regions = stow_stored_regions(call->arena);
+    for (size_t i = 0; i < regions.count; i++) {
+        list_stored(call, regions.items[i], list);
+    }
+    regions = stow_builtin_storage_regions(call->arena);
+    stow_put_texts(answer, "storage_regions", &regions);
     stow_emit(call, answer);
 }
 
@@ -68,7 +109,11 @@ static struct stow_catalog_filter read_filter(const struct stow_call *call,
 static void run_show(struct stow_call *call)
 {
     struct stow_catalog catalog;
-    if (!stow_load_catalog(call, call->arguments.items[0], NULL, &catalog)) {
+    const char *region = call->arguments.items[0];
+    /* Only a file's catalog is shown whatever its region. */
+    bool is_loaded = stow_catalog_file(call) ? stow_load_catalog(call, region, NULL, &catalog)
+                                             : stow_load_region(call, region, NULL, &catalog);
+    if (!is_loaded) {
         return;
     }
     struct stow_catalog_filter filter = read_filter(call, &catalog);
@@ -80,7 +125,7 @@ static void run_show(struct stow_call *call)
 static const struct stow_command show_command = {
     .name = "catalog show",
     .arguments = "REGION",
-    .summary = "Show a region's machine types, volume types and prices",
+    .summary = "Show a region's machines, volumes, object storage and transfer prices",
     .details = "As JSON it is a catalog that you can edit and pass to --catalog.",
     .options = {show_options, stow_price_options},
     .examples = {"stowage catalog show aws:us-east-1 --local-disks --min-vcpus 8",
@@ -88,4 +133,9 @@ static const struct stow_command show_command = {
     .run = run_show,
 };
 
-const struct stow_command *const stow_catalog_commands[] = {&list_command, &show_command, NULL};
+const struct stow_command *const stow_catalog_commands[] = {&list_command,
+                                                            &show_command,
+                                                            &stow_catalog_import_command,
+                                                            &stow_catalog_update_command,
+                                                            &stow_catalog_diff_command,
+                                                            NULL};

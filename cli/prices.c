@@ -16,11 +16,21 @@ enum {
 };
 
 const struct stow_option stow_price_options[] = {
-    {"catalog", "FILE", "use this catalog instead of the region's", false},
+    {"catalog", "FILE", "use this catalog, or \"built-in\" to pass over a downloaded one", false},
     {"discount", "[SCOPE=]PERCENT", "off list prices: 10, aws=12 or aws:transfer=40", true},
     {"overlay", "FILE", "your own prices and machine types, laid over the catalog", true},
     {0},
 };
+
+static bool wants_built_in(const struct stow_call *call)
+{
+    return stow_same(stow_option_text(call, "catalog"), STOW_BUILT_IN);
+}
+
+const char *stow_catalog_file(const struct stow_call *call)
+{
+    return wants_built_in(call) ? NULL : stow_option_text(call, "catalog");
+}
 
 static bool load_file(const struct stow_call *call, const char *path, struct stow_catalog *catalog)
 {
@@ -78,7 +88,7 @@ static bool load_by_name(const struct stow_call *call, const char *region,
                          struct stow_catalog *catalog)
 {
     const char *path = stow_store_path(call->arena, region);
-    if (path && access(path, F_OK) == 0) {
+    if (path && !wants_built_in(call) && access(path, F_OK) == 0) {
         return load_stored(call, path, region, catalog);
     }
     const cJSON *document = stow_builtin_document(region, call->arena);
@@ -115,7 +125,7 @@ static void warn_if_old(const struct stow_call *call, const struct stow_catalog 
 static bool load_for_cluster(const struct stow_call *call, const char *region,
                              const struct stow_spec *spec, struct stow_catalog *catalog)
 {
-    const char *path = stow_option_text(call, "catalog");
+    const char *path = stow_catalog_file(call);
     if (path) {
         bool loaded = load_file(call, path, catalog);
         if (loaded && region && !stow_same(region, catalog->region)) {
@@ -159,7 +169,7 @@ bool stow_load_region(const struct stow_call *call, const char *region,
                       const struct stow_spec *spec, struct stow_catalog *catalog)
 {
     region = stow_lower_case(call->arena, region);
-    const char *path = stow_option_text(call, "catalog");
+    const char *path = stow_catalog_file(call);
     if (path && !load_file(call, path, catalog)) {
         return false;
     }

@@ -13,6 +13,9 @@
 
 extern const struct stow_option stow_price_options[];
 
+/* The file that --catalog names, or NULL. */
+const char *stow_catalog_file(const struct stow_call *call);
+
 /* A catalog to plan a cluster from: it fails without machines, and warns of old prices. The file of
  * --catalog is used whatever its region, and only with it may `region` be NULL. */
 bool stow_load_catalog(const struct stow_call *call, const char *region,

@@ -1,10 +1,51 @@
 #include <math.h>
+#include <string.h>
 
-#include "report/views/views.h"
+#include "report/views/catalog.h"
 
 static double figure(struct stow_node node, const char *key)
 {
     return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
+}
+
+enum {
+    MOST_NAMES_IN_A_NOTE = 4
+};
+
+static const char *names_with_note(struct stow_node entries, const char *note,
+                                   struct stow_arena *arena)
+{
+    struct stow_texts names = {0};
+    STOW_EACH (entry, entries) {
+        if (stow_same(stow_get_text_or(entry, "price_note", NULL), note)) {
+            STOW_PUSH(arena, &names, stow_get_text(entry, "name"));
+        }
+    }
+    size_t count = names.count;
+    if (count <= MOST_NAMES_IN_A_NOTE) {
+        return stow_join(arena, &names, ", ");
+    }
+    names.count = MOST_NAMES_IN_A_NOTE - 1;
+    return count == stow_node_count(entries)
+               ? "All"
+               : stow_format(arena, "%s and %zu more", stow_join(arena, &names, ", "),
+                             count - names.count);
+}
+
+void stow_view_price_notes(struct stow_node entries, struct stow_page *page)
+{
+    struct stow_texts notes = {0};
+    STOW_EACH (entry, entries) {
+        if (stow_has(entry, "price_note")) {
+            stow_texts_add_once(page->arena, &notes, stow_get_text(entry, "price_note"));
+        }
+    }
+    for (size_t i = 0; i < notes.count; i++) {
+        notes.items[i] =
+            stow_format(page->arena, "%s: %s.",
+                        names_with_note(entries, notes.items[i], page->arena), notes.items[i]);
+    }
+    stow_page_bullets(page, notes);
 }
 
 static void view_volumes(struct stow_node volumes, struct stow_page *page)
@@ -42,13 +83,9 @@ static void view_volumes(struct stow_node volumes, struct stow_page *page)
                       stow_format(page->arena, "Plans do not use %s: %s.", name,
                                   stow_get_text(volume, "unusable")));
         }
-        if (stow_has(volume, "price_note")) {
-            stow_texts_add_once(page->arena, &notes,
-                                stow_format(page->arena, "Some or all of these: %s.",
-                                            stow_get_text(volume, "price_note")));
-        }
     }
     stow_page_bullets(page, notes);
+    stow_view_price_notes(volumes, page);
 }
 
 static const struct stow_column instance_columns[] = {
@@ -67,6 +104,7 @@ static const struct stow_column instance_columns[] = {
     {.title = "3 years", .key = "usd_per_hour_3y", .is_number = true, .is_csv_only = true},
     {.title = "Spot", .key = "usd_per_hour_spot", .is_number = true, .is_csv_only = true},
     {.title = "Traits", .key = "traits"},
+    {.title = "Price note", .key = "price_note", .is_csv_only = true},
     {0},
 };
 
@@ -86,12 +124,8 @@ static void add_instance_cell(struct stow_node instance, const struct stow_colum
     }
 }
 
-static void view_catalog(struct stow_node document, struct stow_page *page)
+static void view_instances(struct stow_node instances, struct stow_page *page)
 {
-    page->title =
-        stow_format(page->arena, "Catalog for %s, as of %s", stow_get_text(document, "region"),
-                    stow_get_text_or(document, "as_of", "an unknown date"));
-    struct stow_node instances = stow_get_array(document, "instances");
     stow_page_heading(
         page, "%s (\"-\" is unknown)",
         stow_count_text(page->arena, (double)stow_node_count(instances), "machine type"));
@@ -101,11 +135,47 @@ static void view_catalog(struct stow_node document, struct stow_page *page)
             add_instance_cell(instance, column, table);
         }
     }
-    view_volumes(stow_get_array(document, "volumes"), page);
+    stow_view_price_notes(instances, page);
+}
+
+static void view_catalog(struct stow_node document, struct stow_page *page)
+{
+    const char *as_of = stow_get_text_or(document, "as_of", NULL);
+    page->title = stow_format(page->arena, "Catalog for %s%s%s", stow_get_text(document, "region"),
+                              as_of ? ", as of " : "", as_of ? as_of : "");
+    struct stow_node instances = stow_get_array(document, "instances");
+    struct stow_node volumes = stow_get_array(document, "volumes");
+    if (stow_node_count(instances) + stow_node_count(volumes) == 0) {
+        stow_page_paragraph(page, "It has no machines or volumes. `stowage catalog update` or "
+                                  "`stowage catalog import` adds them.");
+    } else {
+        view_instances(instances, page);
+        view_volumes(volumes, page);
+    }
+    stow_view_object_storage(stow_get(document, "object_storage"), page);
+    stow_view_transfer(stow_get(document, "transfer"), page);
     stow_page_warnings(page, stow_get_texts(document, "cautions"));
     stow_page_heading(page, "Sources");
     stow_page_bullets(
         page, stow_get_texts(document, stow_has(document, "sources") ? "sources" : "source"));
+}
+
+/* One line for each provider. The regions come sorted by provider. */
+static struct stow_texts by_provider(struct stow_texts regions, struct stow_arena *arena)
+{
+    struct stow_texts lines = {0};
+    for (size_t i = 0; i < regions.count; i++) {
+        const char *region = regions.items[i];
+        size_t length = strcspn(region, ":");
+        const char *name = region + length + (region[length] == ':');
+        if (i > 0 && strncmp(region, regions.items[i - 1], length + 1) == 0) {
+            const char **line = &lines.items[lines.count - 1];
+            *line = stow_format(arena, "%s, %s", *line, name);
+        } else {
+            STOW_PUSH(arena, &lines, stow_format(arena, "%.*s: %s", (int)length, region, name));
+        }
+    }
+    return lines;
 }
 
 static void view_catalog_list(struct stow_node document, struct stow_page *page)
@@ -127,10 +197,14 @@ static void view_catalog_list(struct stow_node document, struct stow_page *page)
         stow_cell_number(table, figure(entry, "volume_types"));
         stow_cell_text(table, stow_get_text(entry, "origin"));
     }
+    stow_page_heading(page, "Regions with built-in object storage and transfer prices");
+    stow_page_bullets(page, by_provider(stow_get_texts(document, "storage_regions"), page->arena));
 }
 
 const struct stow_view stow_catalog_views[] = {
     {"catalog", view_catalog},
     {"catalog-list", view_catalog_list},
+    {"catalog-diff", stow_view_catalog_diff},
+    {"catalog-update", stow_view_catalog_update},
     {0},
 };

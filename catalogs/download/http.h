@@ -1,0 +1,54 @@
+/* http.h: GET into a nameless file, with retries.
+ *
+ * TLS is always verified. Redirects are followed here and not by libcurl, which would send a key
+ * header on to another host. Proxies come from the environment (https_proxy, no_proxy). */
+#ifndef STOW_CATALOGS_DOWNLOAD_HTTP_H
+#define STOW_CATALOGS_DOWNLOAD_HTTP_H
+
+#include "base/observer.h"
+#include "base/text.h"
+
+enum {
+    STOW_MOST_REDIRECTS = 5,
+    STOW_LONGEST_RETRY_AFTER_S = 120,
+    STOW_LARGEST_DOWNLOAD_GIB = 8, /* Once unpacked. */
+};
+
+struct stow_http_settings {
+    const char *ca_file; /* NULL: the system's certificates. */
+    double stall_s;      /* A transfer that moves nothing for this long has failed. */
+    size_t retries;
+    /* Sent as X-Goog-Api-Key to `key_origin` (see url.h), and to no other. May be NULL. */
+    const char *key;
+    const char *key_origin;
+};
+
+struct stow_http_request {
+    const char *url;
+    const char *etag; /* Of the copy that we have, or NULL. */
+    bool may_be_missing;
+};
+
+struct stow_http_response {
+    enum {
+        STOW_FETCHED,
+        STOW_UNCHANGED,
+        STOW_MISSING,
+    } outcome;
+    const char *path;          /* Opens the body, until the next request. */
+    const char *name;          /* The URL as it may be shown. */
+    const char *etag;          /* NULL if the server gave none. */
+    unsigned long long digest; /* Of the body. */
+};
+
+struct stow_http;
+
+/* Bodies are kept in `folder`. The arena closes everything. NULL on failure. */
+struct stow_http *stow_http_open(const struct stow_http_settings *settings, const char *folder,
+                                 const struct stow_observer *observer, struct stow_arena *arena,
+                                 struct stow_error *err);
+
+bool stow_http_get(struct stow_http *http, struct stow_http_request request,
+                   struct stow_http_response *response);
+
+#endif

@@ -1,0 +1,38 @@
+/* assemble.h: from what an import gathered to a catalog.
+ *
+ * What the feeds lack comes from the provider's built-in catalog, the model. Hardware is copied
+ * silently. A price that is copied is always marked. */
+#ifndef STOW_CATALOGS_IMPORT_ASSEMBLE_H
+#define STOW_CATALOGS_IMPORT_ASSEMBLE_H
+
+#include "catalogs/import/ledger.h"
+
+struct stow_assembly {
+    struct stow_import *import;
+    const cJSON *model;
+    bool is_model_region;
+    const char *copy_note; /* The mark of a price that is copied from the model. */
+    cJSON *catalog;
+};
+
+/* Sets import->region, or fails with the regions to choose from. */
+bool stow_choose_region(struct stow_import *import);
+
+cJSON *stow_assemble_catalog(struct stow_import *import);
+
+void stow_assemble_machines(const struct stow_assembly *assembly);
+void stow_assemble_volumes(const struct stow_assembly *assembly);
+void stow_assemble_storage(const struct stow_assembly *assembly);
+
+/* Replaces the entry's price_note. */
+void stow_put_notes(struct stow_arena *arena, cJSON *entry, const struct stow_texts *notes);
+
+/* A machine type's entry without prices: the model's (which may be NULL) under the feeds' shape. */
+cJSON *stow_machine_hardware(const struct stow_assembly *assembly, const char *name,
+                             const cJSON *model_entry);
+
+/* The sum of a Google machine's parts under `price_key`; NAN if one has no price. */
+double stow_price_of_parts(struct stow_import *import, const cJSON *machine, const char *price_key,
+                           struct stow_texts *notes);
+
+#endif

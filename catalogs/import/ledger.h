@@ -1,0 +1,32 @@
+/* ledger.h: every quote that was read, and the one price that each slot comes to.
+ *
+ * Where sources differ, the one published last counts, and then the feed nearest the provider.
+ * Within a source a price replaces an earlier one of the same id, and a real price replaces a
+ * placeholder of zero. Any other two prices for one thing are a conflict. A first tier of zero is
+ * a free allowance, which plans do not count on; a price that is all zero is none. */
+#ifndef STOW_CATALOGS_IMPORT_LEDGER_H
+#define STOW_CATALOGS_IMPORT_LEDGER_H
+
+#include "catalogs/import/feed.h"
+#include "catalogs/storage.h"
+
+struct stow_posting;
+
+struct stow_account {
+    struct stow_slot slot;
+    STOW_LIST(struct stow_posting) postings;
+};
+
+void stow_ledger_add(struct stow_reading *reading, const struct stow_quote *quote);
+
+/* False if the slot has no price. Adds to `notes` what the entry's price_note must say. */
+bool stow_settle_tiers(struct stow_import *import, struct stow_slot slot, struct stow_tiers *tiers,
+                       struct stow_texts *notes);
+
+/* The same for a price that has no tiers; NAN if there is none. */
+double stow_settle(struct stow_import *import, struct stow_slot slot, struct stow_texts *notes);
+
+/* The names in a section that have a quote. */
+struct stow_texts stow_quoted_names(const struct stow_import *import, const char *section);
+
+#endif
