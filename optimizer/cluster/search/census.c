@@ -3,11 +3,12 @@
  * them fixed, what remains is Mimir's single-machine problem, and the knapsack solves it. */
 #include "optimizer/cluster/search/census.h"
 
+#include "base/random.h"
 #include "optimizer/cluster/search/items.h"
 #include "optimizer/cluster/search/knapsack.h"
 
 enum {
-    MOST_LOADS = 400000,
+    MOST_MIXES = 500000,
     NODES_FOR_ONE_LOAD = 20000
 };
 
@@ -26,6 +27,18 @@ struct mix {
     double worth;
 };
 
+/* Later rounds and later censuses meet the same mixes again. */
+static double *least_volumes_usd(const struct census *census, uint64_t mix_key)
+{
+    struct stow_search *search = census->search;
+    size_t number =
+        stow_map_add(&search->proven_mixes, mix_key + stow_mix(~census->candidate->choice));
+    if (number == search->least_volumes_usd.count) {
+        STOW_PUSH(search->arena, &search->least_volumes_usd, 0);
+    }
+    return &search->least_volumes_usd.items[number];
+}
+
 static void price_mix(struct census *census, int depth, struct mix mix)
 {
     struct stow_knapsack knapsack = {
@@ -37,10 +50,15 @@ static void price_mix(struct census *census, int depth, struct mix mix)
     };
     const struct stow_load *known = stow_pool_find(&census->search->pool, mix.key);
     if (known) {
-        double volumes_usd = known->usd_per_month * (1 - 1e-11) - census->candidate->usd_per_month;
+        double volumes_usd = known->usd_per_month * (1 - 1e-9) - census->candidate->usd_per_month;
         knapsack.cutoff = fmax(knapsack.cutoff, mix.worth - volumes_usd);
     }
+    double *least_usd = least_volumes_usd(census, mix.key);
+    if (mix.worth - *least_usd <= knapsack.cutoff) {
+        return;
+    }
     stow_knapsack_explore(&knapsack, depth);
+    *least_usd = fmax(*least_usd, mix.worth - fmax(knapsack.cutoff, knapsack.unexplored_profit));
     census->unexplored_profit = fmax(census->unexplored_profit, knapsack.unexplored_profit);
 }
 
@@ -54,7 +72,7 @@ static bool try_units(struct census *census, int depth, struct mix mix, int unit
     stow_relaxation_copy(search->levels[depth], child);
     struct stow_row row = {STOW_ROW_UNITS, search->items.of_workload[mix.next_workload], units,
                            units};
-    if (stow_exhausted(&search->effort) || search->pool.loads.count > MOST_LOADS ||
+    if (stow_exhausted(&search->effort) || search->least_volumes_usd.count > MOST_MIXES ||
         !stow_relaxation_restrict(child, row)) {
         census->unexplored_profit = fmax(census->unexplored_profit, child->bound);
         return false;
@@ -62,7 +80,7 @@ static bool try_units(struct census *census, int depth, struct mix mix, int unit
     if (stow_relaxation_solve(child, census->cutoff) == STOW_RELAXED_HOPELESS) {
         return false;
     }
-    stow_relaxation_ban_larger(child, row.span, units);
+    stow_relaxation_ban_larger(child, row);
     mix.key += stow_part_key((struct stow_part){(int)mix.next_workload, units});
     mix.worth += census->unit_worth[mix.next_workload] * units;
     mix.next_workload++;

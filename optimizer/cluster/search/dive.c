@@ -2,6 +2,8 @@
 
 #include "optimizer/cluster/search/greedy.h"
 
+static const double stray_share = 0.5;
+
 struct dive {
     struct stow_search *search;
     struct stow_arena *arena;
@@ -48,12 +50,42 @@ static bool has_units_left(const struct dive *dive)
     return false;
 }
 
+/* The cover tends to offer the same machines every time. A load from the pool that wastes a little
+ * more may leave a remainder that packs better. */
+static bool fix_at_random(struct dive *dive, const struct stow_cover *cover, double cutoff,
+                          struct stow_random *random)
+{
+    const struct stow_pool *pool = &dive->search->pool;
+    double most_waste = (cutoff - cover->lower_bound) * stow_random_share(random);
+    const struct stow_load *drawn = NULL;
+    double total_usd = 0;
+    for (size_t i = 0; i < pool->loads.count; i++) {
+        const struct stow_load *load = pool->loads.items[i];
+        if (stow_load_copies_within(load, dive->left) > 0 &&
+            stow_load_waste(load, cover->unit_worth) < most_waste) {
+            total_usd += load->usd_per_month;
+            drawn = stow_random_share(random) * total_usd <= load->usd_per_month ? load : drawn;
+        }
+    }
+    dive->search->effort.spent += 2 * (double)pool->loads.count;
+    return drawn && fix(dive, drawn, 1);
+}
+
+static bool fix_some(struct dive *dive, const struct stow_cover *cover, double cutoff,
+                     struct stow_random *random)
+{
+    bool strays =
+        random && dive->layout.batches.count == 0 && stow_random_share(random) < stray_share;
+    return (strays && fix_at_random(dive, cover, cutoff, random)) ||
+           fix_surest(dive, cover, random);
+}
+
 /* Returns false if the dive cannot beat the cutoff. */
 static bool descend(struct dive *dive, struct stow_cover cover, struct stow_random *random,
                     double cutoff)
 {
-    while (fix_surest(dive, &cover, random) && has_units_left(dive)) {
-        struct stow_cover_goal goal = {cutoff - dive->layout.usd_per_month, 1e-3, 100};
+    while (fix_some(dive, &cover, cutoff, random) && has_units_left(dive)) {
+        struct stow_cover_goal goal = {cutoff - dive->layout.usd_per_month, 2e-3, 20, 0};
         if (goal.cutoff <= 0) {
             return false;
         }

@@ -33,10 +33,13 @@ static void gather_group(struct stow_search *search, const struct stow_choice *c
         item->container = (int)i;
         item->workload = (int)group->workload;
         for (size_t limit = 0; limit < STOW_LIMIT_COUNT; limit++) {
-            item->shares[limit] = containers[i].usage[limit] * per_limit[limit];
+            item->amounts[limit] = containers[i].usage[limit] * per_limit[limit];
         }
+        item->amounts[STOW_ROW_UNITS] = item->units;
+        item->amounts[STOW_ROW_LOCAL_UNITS] = group->disk == STOW_LOCAL_DISK ? item->units : 0;
+        item->amounts[STOW_ROW_CONTAINERS] = 1;
         if (group->disk == STOW_LOCAL_DISK) {
-            item->shares[STOW_LIMIT_LOCAL_TIME] =
+            item->amounts[STOW_LIMIT_LOCAL_TIME] =
                 stow_local_time(&containers[i], &choice->offer.local);
         }
     }

@@ -31,7 +31,7 @@ static void fill(const struct stow_items *items, int index, int copies, struct f
     filling->picks[place].copies += copies;
     filling->profit += item->profit * copies;
     for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
-        filling->shares[i] += item->shares[i] * copies;
+        filling->shares[i] += item->amounts[i] * copies;
     }
 }
 
@@ -55,7 +55,7 @@ static bool has_room(const struct stow_items *items, const struct filling *filli
                      const struct stow_item *item)
 {
     for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
-        if (filling->shares[i] + item->shares[i] > STOW_FULL) {
+        if (filling->shares[i] + item->amounts[i] > STOW_FULL) {
             return false;
         }
     }
@@ -109,6 +109,12 @@ static bool record(struct stow_knapsack *knapsack, struct filling *filling)
     return true;
 }
 
+static double distance_to_whole(double value)
+{
+    double fraction = value - (double)(long)value;
+    return fabs(fraction < 0.5 ? fraction : 1 - fraction);
+}
+
 struct branch {
     int kind;
     struct stow_span span;
@@ -116,49 +122,70 @@ struct branch {
     double score;
 };
 
-enum total {
-    WORKLOAD_UNITS,
-    WORKLOAD_CONTAINERS,
-    GROUP_UNITS,
-    GROUP_CONTAINERS,
-    LARGER_CONTAINERS, /* Once all of these are whole, so is each item. */
-    TOTAL_COUNT,
+enum scope {
+    MACHINE,
+    WORKLOAD,
+    GROUP,
+    LARGER_IN_GROUP
 };
 
-static struct branch total_around(const struct stow_relaxation *relaxation, int index,
-                                  enum total total)
+struct total {
+    int kind;
+    enum scope scope;
+};
+
+/* In the order in which they are made whole. Once the last ones are, so is each item. */
+static const struct total totals[] = {
+    {STOW_ROW_UNITS, WORKLOAD},
+    {STOW_ROW_LOCAL_UNITS, MACHINE},
+    {STOW_ROW_LOCAL_UNITS, WORKLOAD},
+    {STOW_ROW_UNITS, GROUP},
+    {STOW_ROW_CONTAINERS, WORKLOAD},
+    {STOW_ROW_CONTAINERS, GROUP},
+    {STOW_ROW_CONTAINERS, LARGER_IN_GROUP},
+};
+
+static struct stow_span span_around(const struct stow_items *items, int index, enum scope scope)
+{
+    const struct stow_item *item = &items->items[index];
+    switch (scope) {
+    case MACHINE:
+        return (struct stow_span){0, items->count};
+    case WORKLOAD:
+        return items->of_workload[item->workload];
+    case GROUP:
+        return item->group;
+    default:
+        return (struct stow_span){index, item->group.end};
+    }
+}
+
+/* Its score is the profit at stake, or 0 if the total is whole. */
+static struct branch branch_around(const struct stow_relaxation *relaxation, int index,
+                                   struct total total)
 {
     const struct stow_item *item = &relaxation->items->items[index];
-    bool counts_units = total == WORKLOAD_UNITS || total == GROUP_UNITS;
-    struct branch branch = {.kind = counts_units ? STOW_ROW_UNITS : STOW_ROW_CONTAINERS,
-                            .span = item->group};
-    if (total == WORKLOAD_UNITS || total == WORKLOAD_CONTAINERS) {
-        branch.span = relaxation->items->of_workload[item->workload];
-    } else if (total == LARGER_CONTAINERS) {
-        branch.span.first = index;
-    }
-    branch.total = stow_relaxation_total(relaxation, branch.kind, branch.span);
-    double fraction = branch.total - floor(branch.total);
-    double distance = fraction < 0.5 ? fraction : 1 - fraction;
-    if (distance > whole_within) {
-        double step_profit = fabs(item->profit) / (counts_units ? item->units : 1);
-        branch.score = distance * (step_profit + 1e-9);
+    struct branch branch = {.kind = total.kind,
+                            .span = span_around(relaxation->items, index, total.scope)};
+    if (item->amounts[total.kind] > 0) {
+        branch.total = stow_relaxation_total(relaxation, branch.kind, branch.span);
+        double distance = distance_to_whole(branch.total);
+        double step_profit = fabs(item->profit) / item->amounts[total.kind];
+        branch.score = distance > whole_within ? distance * (step_profit + 1e-9) : 0;
     }
     return branch;
 }
 
-/* Its score is 0 if the solution is whole. */
 static struct branch choose_branch(const struct stow_relaxation *relaxation)
 {
     struct branch best = {.score = 0};
-    for (enum total total = 0; total < TOTAL_COUNT && best.score == 0; total++) {
+    for (size_t total = 0; total < STOW_COUNT(totals) && best.score == 0; total++) {
         for (int i = 0; i < relaxation->row_count; i++) {
             const struct stow_basic *basic = &relaxation->basics[i];
-            if (basic->item < 0 || fabs(basic->value - round(basic->value)) < whole_within / 100) {
-                continue;
+            if (basic->item >= 0 && distance_to_whole(basic->value) > whole_within / 100) {
+                struct branch branch = branch_around(relaxation, basic->item, totals[total]);
+                best = branch.score > best.score ? branch : best;
             }
-            struct branch branch = total_around(relaxation, basic->item, total);
-            best = branch.score > best.score ? branch : best;
         }
     }
     return best;
@@ -171,9 +198,7 @@ static bool take_side(struct stow_relaxation *relaxation, const struct branch *b
         row.least = ceil(branch->total);
     } else {
         row.most = floor(branch->total);
-        if (branch->kind == STOW_ROW_UNITS || row.most == 0) {
-            stow_relaxation_ban_larger(relaxation, branch->span, row.most);
-        }
+        stow_relaxation_ban_larger(relaxation, row);
     }
     return row.most == 0 || stow_relaxation_restrict(relaxation, row);
 }

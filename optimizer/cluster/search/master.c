@@ -13,7 +13,7 @@ struct master {
     struct stow_linear *program;
     size_t *row_of; /* For each workload that has units. */
     size_t row_count;
-    STOW_LIST(const struct stow_load *) columns; /* NULL for a stand-in. */
+    STOW_LIST(const struct stow_load *) columns; /* NULL for a stand-in or a ghost. */
     struct stow_map known;                       /* The columns' addresses. */
     double *unit_worth;
     struct stow_market market;
@@ -53,6 +53,19 @@ static void add_rows(struct master *master)
     }
 }
 
+static void add_ghost(struct master *master, const struct stow_ghost *ghost)
+{
+    struct stow_term *terms = STOW_NEW(master->arena, struct stow_term, master->row_count);
+    struct stow_linear_column column = {ghost->usd_per_month, INFINITY, false, terms, 0};
+    for (size_t i = 0; i < master->search->problem->workload_count; i++) {
+        if (ghost->units[i] > 0) {
+            terms[column.term_count++] = (struct stow_term){master->row_of[i], ghost->units[i]};
+        }
+    }
+    stow_linear_add_column(master->program, &column);
+    STOW_PUSH(master->arena, &master->columns, NULL);
+}
+
 /* Returns whether any was new. GLPK's tolerances can leave a known one looking like a bargain. */
 static bool add_columns(struct master *master, const struct stow_bargains *bargains)
 {
@@ -72,6 +85,9 @@ static bool add_columns(struct master *master, const struct stow_bargains *barga
                                             load->part_count};
         stow_linear_add_column(master->program, &column);
         STOW_PUSH(master->arena, &master->columns, load);
+    }
+    for (size_t i = 0; i < bargains->ghost_count; i++) {
+        add_ghost(master, &bargains->ghosts[i]);
     }
     return master->columns.count > old_count;
 }
@@ -128,6 +144,12 @@ static void raise_bound(const struct master *master, struct stow_cover *cover)
     }
 }
 
+static bool is_tight(const struct stow_cover *cover, struct stow_cover_goal goal)
+{
+    double enough = fmin(goal.cutoff, cover->usd_per_month / (1 + goal.tolerance));
+    return cover->lower_bound >= enough * (1 - STOW_SAME_COST);
+}
+
 /* Tries the cheapest sources of columns first. Returns false when the work is done. */
 static bool extend(struct master *master, struct stow_cover_goal goal, struct stow_cover *cover)
 {
@@ -145,9 +167,7 @@ static bool extend(struct master *master, struct stow_cover_goal goal, struct st
     for (;;) {
         bargains = stow_bargains_anywhere(search, &master->market, master->rules);
         raise_bound(master, cover);
-        double enough = fmin(goal.cutoff, cover->usd_per_month / (1 + goal.tolerance));
-        if (cover->lower_bound >= enough * (1 - STOW_SAME_COST) ||
-            stow_exhausted(&search->effort)) {
+        if (is_tight(cover, goal) || stow_exhausted(&search->effort)) {
             return false;
         }
         if (add_columns(master, &bargains)) {
@@ -158,6 +178,27 @@ static bool extend(struct master *master, struct stow_cover_goal goal, struct st
         }
         master->rules.most_nodes *= 5;
     }
+}
+
+static void generate(struct master *master, struct stow_cover_goal goal, struct stow_cover *cover)
+{
+    while (solve_program(master, cover) && extend(master, goal, cover)) {
+    }
+}
+
+/* A large machine's knapsack can be too hard to settle, and what it might earn then scales all the
+ * worths down. With its fractional loads in the program, only the worths that matter to it fall. */
+static void tighten_bound(struct master *master, struct stow_cover_goal goal,
+                          struct stow_cover *cover)
+{
+    struct stow_cover haunted = {.lower_bound = cover->lower_bound,
+                                 .unit_worth = cover->unit_worth,
+                                 .least_waste = cover->least_waste};
+    master->rules.ghost_arena = master->arena;
+    master->rules.most_nodes = goal.bound_nodes;
+    goal.most_nodes = goal.bound_nodes;
+    generate(master, goal, &haunted);
+    cover->lower_bound = haunted.lower_bound;
 }
 
 struct stow_cover stow_cover_units(struct stow_search *search, const int *units,
@@ -179,7 +220,12 @@ struct stow_cover stow_cover_units(struct stow_search *search, const int *units,
     };
     master.market = (struct stow_market){units, master.unit_worth};
     add_rows(&master);
-    while (solve_program(&master, &cover) && extend(&master, goal, &cover)) {
+    double limit = stow_ration(&search->effort,
+                               stow_work_left(&search->effort) * (goal.bound_nodes > 0 ? 0.5 : 1));
+    generate(&master, goal, &cover);
+    search->effort.limit = limit;
+    if (goal.bound_nodes > 0 && !is_tight(&cover, goal)) {
+        tighten_bound(&master, goal, &cover);
     }
     stow_linear_close(master.program);
     return cover;

@@ -26,6 +26,7 @@ struct stow_cover_goal {
     double cutoff;    /* Stop when the bound reaches it. */
     double tolerance; /* Stop when the bound is within this share of the cost. */
     long most_nodes;  /* For one knapsack. */
+    long bound_nodes; /* The same in a second phase that works only on the bound; 0 for none. */
 };
 
 struct stow_cover stow_cover_units(struct stow_search *search, const int *units,

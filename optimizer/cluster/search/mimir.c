@@ -46,7 +46,7 @@ static void state_machine(const struct stow_search *search, const int *units,
         struct stow_term terms[STOW_LIMIT_COUNT + 2] = {
             {cost_row, -item->profit}, {cost_row + 1 + (size_t)item->workload, item->units}};
         for (size_t limit = 0; limit < STOW_LIMIT_COUNT; limit++) {
-            terms[limit + 2] = (struct stow_term){limit, item->shares[limit]};
+            terms[limit + 2] = (struct stow_term){limit, item->amounts[limit]};
         }
         struct stow_linear_column column = {-item->profit, units[item->workload] / item->units,
                                             true, terms, STOW_COUNT(terms)};

@@ -48,6 +48,24 @@ static void remember_limit_worth(const struct stow_relaxation *root,
     }
 }
 
+static struct stow_ghost ghost_of(const struct stow_search *search,
+                                  const struct stow_relaxation *root,
+                                  const struct stow_candidate *candidate, struct stow_arena *arena)
+{
+    struct stow_ghost ghost = {candidate->usd_per_month,
+                               STOW_NEW(arena, double, search->problem->workload_count)};
+    for (int i = 0; i < root->row_count; i++) {
+        const struct stow_basic *basic = &root->basics[i];
+        if (basic->item >= 0 && basic->value > 1e-6) {
+            const struct stow_item *item = &search->items.items[basic->item];
+            ghost.units[item->workload] += basic->value * item->units;
+            ghost.usd_per_month +=
+                basic->value * search->problem->containers.items[item->container].usd_per_month;
+        }
+    }
+    return ghost;
+}
+
 static void price(struct stow_search *search, struct stow_candidate *candidate,
                   const struct stow_market *market, struct stow_pricing_rules rules,
                   struct stow_bargains *bargains)
@@ -66,10 +84,20 @@ static void price(struct stow_search *search, struct stow_candidate *candidate,
     stow_relaxation_solve(root, 0);
     remember_limit_worth(root, candidate);
     double relaxed_profit = root->bound;
+    struct stow_ghost ghost = {.units = NULL};
+    if (rules.ghost_arena && relaxed_profit > knapsack.cutoff &&
+        bargains->ghost_count < STOW_MOST_BARGAINS) {
+        ghost = ghost_of(search, root, candidate, rules.ghost_arena);
+    }
     stow_knapsack_explore(&knapsack, 0);
     candidate->most_profit =
         fmin(relaxed_profit, fmax(knapsack.cutoff, knapsack.unexplored_profit));
     candidate->idle_rounds += candidate->idle_rounds < ROUNDS_AS_FAVOURITE;
+    if (ghost.units && knapsack.unexplored_profit > knapsack.cutoff) {
+        candidate->idle_rounds = 0;
+        ghost.usd_per_month += relaxed_profit - candidate->most_profit;
+        bargains->ghosts[bargains->ghost_count++] = ghost;
+    }
     if (knapsack.best) {
         candidate->idle_rounds = 0;
         bargains->loads[bargains->count++] = knapsack.best;

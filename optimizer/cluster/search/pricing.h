@@ -8,14 +8,23 @@ enum {
     STOW_MOST_BARGAINS = 12
 };
 
+/* A load of fractional containers, which pricing could neither round nor rule out. */
+struct stow_ghost {
+    double usd_per_month;
+    double *units; /* For each workload. */
+};
+
 struct stow_bargains {
     const struct stow_load *loads[STOW_MOST_BARGAINS];
     size_t count;
+    struct stow_ghost ghosts[STOW_MOST_BARGAINS];
+    size_t ghost_count;
 };
 
 struct stow_pricing_rules {
-    double least_gain; /* As a share of the machine's price. */
-    long most_nodes;   /* For each machine. */
+    double least_gain;              /* As a share of the machine's price. */
+    long most_nodes;                /* For each machine. */
+    struct stow_arena *ghost_arena; /* NULL if ghosts are not wanted. */
 };
 
 /* The best few that the pool already has. */

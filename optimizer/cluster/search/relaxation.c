@@ -16,10 +16,7 @@ static double factor(const struct stow_items *items, int kind, struct stow_span 
     if (item < span.first || item >= span.end) {
         return 0;
     }
-    if (kind < STOW_LIMIT_COUNT) {
-        return items->items[item].shares[kind];
-    }
-    return kind == STOW_ROW_UNITS ? items->items[item].units : 1;
+    return items->items[item].amounts[kind];
 }
 
 static double *inverse_row(const struct stow_relaxation *relaxation, int row)
@@ -164,21 +161,20 @@ size_t stow_relaxation_find(const struct stow_relaxation *relaxation, int item)
     return low;
 }
 
-void stow_relaxation_ban_larger(struct stow_relaxation *relaxation, struct stow_span span,
-                                double units)
+void stow_relaxation_ban_larger(struct stow_relaxation *relaxation, struct stow_row row)
 {
     const struct stow_items *items = relaxation->items;
     struct stow_open_item *open = relaxation->open.items;
-    size_t kept = stow_relaxation_find(relaxation, span.first);
+    size_t kept = stow_relaxation_find(relaxation, row.span.first);
     for (size_t i = kept; i < relaxation->open.count; i++) {
-        if (open[i].item >= span.end || items->items[open[i].item].units <= units) {
+        if (factor(items, row.kind, row.span, open[i].item) <= row.most) {
             open[kept++] = open[i];
         }
     }
     relaxation->open.count = kept;
     for (int i = 0; i < relaxation->row_count; i++) {
         struct stow_basic *basic = &relaxation->basics[i];
-        basic->is_banned |= factor(items, STOW_ROW_UNITS, span, basic->item) > units;
+        basic->is_banned |= factor(items, row.kind, row.span, basic->item) > row.most;
     }
 }
 
@@ -281,7 +277,7 @@ static void find_missing_row(const struct stow_relaxation *relaxation, struct br
         }
         const struct stow_item *item = &items->items[basic->item];
         for (int limit = 0; limit < STOW_LIMIT_COUNT; limit++) {
-            totals[limit] += basic->value * item->shares[limit];
+            totals[limit] += basic->value * item->amounts[limit];
         }
         struct stow_row row = {STOW_ROW_UNITS, items->of_workload[item->workload], 0,
                                items->most_units[item->workload]};
@@ -307,16 +303,9 @@ static void compute_pivot_row(const struct stow_relaxation *relaxation, const do
         if (fabs(weight) < 1e-14) {
             continue;
         }
-        if (row->kind < STOW_LIMIT_COUNT) {
-            for (size_t j = 0; j < count; j++) {
-                pivot_row[j] += weight * items[open[j].item].shares[row->kind];
-            }
-            continue;
-        }
-        size_t j = stow_relaxation_find(relaxation, row->span.first);
-        for (; j < count && open[j].item < row->span.end; j++) {
-            pivot_row[j] +=
-                row->kind == STOW_ROW_UNITS ? weight * items[open[j].item].units : weight;
+        size_t end = stow_relaxation_find(relaxation, row->span.end);
+        for (size_t j = stow_relaxation_find(relaxation, row->span.first); j < end; j++) {
+            pivot_row[j] += weight * items[open[j].item].amounts[row->kind];
         }
     }
 }

@@ -19,9 +19,17 @@ struct stow_span {
     int end;
 };
 
+/* What a row adds up over its span: one of enum stow_limit, or one of these. */
+enum {
+    STOW_ROW_UNITS = STOW_LIMIT_COUNT,
+    STOW_ROW_LOCAL_UNITS,
+    STOW_ROW_CONTAINERS,
+    STOW_ROW_KINDS
+};
+
 /* A container on one machine type. */
 struct stow_item {
-    double shares[STOW_LIMIT_COUNT]; /* Of each limit. */
+    double amounts[STOW_ROW_KINDS]; /* For a limit, its share of it. */
     double profit;
     double units;
     int container;
@@ -38,12 +46,6 @@ struct stow_items {
     double *pivot_row; /* Scratch, one for each item. */
     struct stow_effort *effort;
     struct stow_arena *arena;
-};
-
-/* What a row adds up over its span: one of enum stow_limit, or one of these. */
-enum {
-    STOW_ROW_UNITS = STOW_LIMIT_COUNT,
-    STOW_ROW_CONTAINERS
 };
 
 struct stow_row {
@@ -96,9 +98,8 @@ void stow_relaxation_copy(const struct stow_relaxation *from, struct stow_relaxa
 /* Adds the row, or narrows the one of the same kind and span. Returns false if there is no room. */
 bool stow_relaxation_restrict(struct stow_relaxation *relaxation, struct stow_row row);
 
-/* Rules out the items of the span that have more than `units`. */
-void stow_relaxation_ban_larger(struct stow_relaxation *relaxation, struct stow_span span,
-                                double units);
+/* Rules out the items of which one copy would pass the row's most. */
+void stow_relaxation_ban_larger(struct stow_relaxation *relaxation, struct stow_row row);
 
 enum stow_relaxed stow_relaxation_solve(struct stow_relaxation *relaxation, double cutoff);
 

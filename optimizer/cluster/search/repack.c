@@ -1,13 +1,15 @@
 #include "optimizer/cluster/search/repack.h"
 
 #include "optimizer/cluster/search/dive.h"
+#include "optimizer/cluster/search/partition.h"
 #include "optimizer/cluster/search/proof.h"
 
 enum {
     MOST_FRUITLESS_TRIES = 300,
     MOST_MACHINES = 8
 };
-static const double work_to_prove = 3e5;
+static const double work_to_partition = 1e5;
+static const double work_to_prove = 1e5;
 
 struct repacker {
     struct stow_search *search;
@@ -38,13 +40,18 @@ static void place_afresh(struct repacker *repacker, const int *units, struct sto
                          struct stow_outcome *part)
 {
     struct stow_search *search = repacker->search;
-    struct stow_cover_goal goal = {part->cutoff, 3e-4, 100};
+    struct stow_cover_goal goal = {part->cutoff, 1e-3, 20, 0};
     struct stow_cover cover = stow_cover_units(search, units, goal, arena);
     part->lower_bound = cover.lower_bound;
     if (!stow_outcome_is_settled(part)) {
         stow_dive(search, units, &cover, &repacker->random, arena, part);
     }
-    double outer_limit = stow_ration(&search->effort, work_to_prove);
+    double outer_limit = stow_ration(&search->effort, work_to_partition);
+    if (!stow_outcome_is_settled(part)) {
+        stow_partition(search, units, &cover, part->cutoff - cover.lower_bound, arena, part);
+    }
+    search->effort.limit = outer_limit;
+    stow_ration(&search->effort, work_to_prove);
     stow_close_gap(search, units, &cover, arena, part);
     search->effort.limit = outer_limit;
 }

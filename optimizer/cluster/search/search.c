@@ -8,6 +8,7 @@ struct stow_search *stow_search_new(const struct stow_problem *problem, enum sto
     search->problem = problem;
     search->storage = storage;
     search->effort = effort;
+    search->proven_mixes.arena = arena;
     search->no_worth = STOW_NEW(arena, double, problem->workload_count);
     search->pool = (struct stow_pool){.arena = arena, .problem = problem, .numbers.arena = arena};
     search->items = (struct stow_items){
@@ -39,6 +40,9 @@ void stow_search_forget(struct stow_search *search)
     search->pool.loads.count = 0;
     stow_release(search->arena, search->pool.numbers.slots);
     search->pool.numbers = (struct stow_map){.arena = search->arena};
+    search->least_volumes_usd.count = 0;
+    stow_release(search->arena, search->proven_mixes.slots);
+    search->proven_mixes = (struct stow_map){.arena = search->arena};
 }
 
 void stow_search_allow_all(struct stow_search *search)

@@ -36,6 +36,8 @@ struct stow_search {
     enum stow_disk_rule storage;
     STOW_LIST(struct stow_candidate) candidates;
     struct stow_pool pool;
+    struct stow_map proven_mixes;        /* A mix of units on one machine type... */
+    STOW_LIST(double) least_volumes_usd; /* ...and what its volumes are proven to cost at least. */
     struct stow_effort effort;
     struct stow_items items;
     const double *no_worth; /* 0 for each workload. */
