@@ -143,6 +143,19 @@ static struct stow_saved_group read_group(struct stow_node node, size_t index,
     return group;
 }
 
+/* An export would otherwise buy something other than what the reports price. */
+static void check_machines_cost(const struct stow_saved_cluster *cluster)
+{
+    double sum = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        sum += cluster->groups.items[i].count * cluster->groups.items[i].usd_per_hour;
+    }
+    if (cluster->groups.count > 0 && differ(cluster->usd_per_hour, sum)) {
+        stow_node_fail(cluster->node, "usd_per_hour", "is %.4f, but the machines add up to %.4f",
+                       cluster->usd_per_hour, sum);
+    }
+}
+
 struct stow_saved_cluster stow_saved_cluster(struct stow_node document)
 {
     static const char *const statuses[] = {"optimal", "bounded", NULL};
@@ -161,6 +174,7 @@ struct stow_saved_cluster stow_saved_cluster(struct stow_node document)
         STOW_PUSH(node.source->arena, &cluster.groups,
                   read_group(group, cluster.groups.count, &cluster.zones));
     }
+    check_machines_cost(&cluster);
     return cluster;
 }
 

@@ -96,7 +96,7 @@ static size_t longest_word(const struct terminal *terminal, const char *text)
     for (size_t i = 0; i < words.count; i++) {
         longest = larger(longest, width_of(terminal, words.items[i]));
     }
-    return longest < LONGEST_WHOLE_WORD ? longest : LONGEST_WHOLE_WORD;
+    return longest <= LONGEST_WHOLE_WORD ? longest : LONGEST_WHOLE_WORD / 2;
 }
 
 static struct column_fit measure_column(const struct terminal *terminal,

@@ -1,5 +1,9 @@
 """Small plan documents whose figures can be checked by hand."""
 
+import json
+
+from support.program import run
+
 HOURS_PER_MONTH = 730
 AWKWARD = '=1+1 <b id="x">é</b> ${var.x}'
 
@@ -169,3 +173,66 @@ def bare_plan():
             "machines": [{"type": "m7g.large", "count": 2, "containers": containers}],
         },
     }
+
+
+def cache(name="assets", region="aws:us-east-1", recommended="learned", days=9):
+    """Only what the exports read of a cache."""
+    policies = [
+        {"name": "remote", "usd": 90, "usd_per_month": 900},
+        {"name": "keep-all", "usd": 50, "usd_per_month": 500},
+        {"name": "lifecycle", "usd": 30, "usd_per_month": 300, "ttl_s": days * 86400},
+        {"name": "learned", "usd": 25, "usd_per_month": 250},
+    ]
+    return {"name": name, "region": region, "recommended": recommended, "policies": policies}
+
+
+def full_plan(region="aws:us-east-1", name="orders", **cluster_keys):
+    """A cluster and a cache."""
+    plan = cluster_plan(region, name) | {"caches": [cache(name, region)]}
+    plan["cluster"] |= cluster_keys
+    return plan
+
+
+def production_plan(region="aws:us-east-1", zones=("zone 1", "zone 2")):
+    """Two copies in two zones, with headroom, growth and a commitment."""
+    places = [(1, 1, 1, 4), (2, 2, 5, 5)]
+    plan = full_plan(
+        region,
+        pricing="1y",
+        zones=list(zones),
+        survives="machine",
+        headroom={"cpu_use_percent": 70, "disk_use_percent": 80, "disk_speed_use_percent": 100},
+        growth={
+            "percent_per_month": 3,
+            "requests_percent_per_month": 2,
+            "months": 12,
+            "passes_headroom": {"month": 13, "of": "memory"},
+            "runs_out": {"month": 19, "of": "disk space"},
+        },
+        commitment={
+            "months": 12,
+            "usd": 4380,
+            "usd_per_month": 365,
+            "on_demand_usd_per_month": 580,
+            "pays_off_in_month": 8,
+        },
+        copies=[
+            {"workload": "audit", "copy": copy, "first_unit": first, "last_unit": last}
+            | {"group": group, "machine": 1, "container": 1}
+            for copy, group, first, last in places
+        ],
+    )
+    for number, group in enumerate(plan["cluster"]["machines"], 1):
+        group["zone"] = number
+    for entry in plan["cluster"]["workloads"]:
+        entry["replicas"] = 2
+    return plan
+
+
+def run_on(plan, *command, **options):
+    """Runs a command on a plan that it reads from standard input."""
+    return run(*command, "-", input=json.dumps(plan), **options)
+
+
+def shown(plan, format_name="table"):
+    return run_on(plan, "report", "--format", format_name).stdout
