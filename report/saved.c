@@ -167,6 +167,8 @@ struct stow_saved_cluster stow_saved_cluster(struct stow_node document)
     cluster.usd_per_hour = stow_get_number(node, "usd_per_hour", STOW_ZERO_OR_MORE);
     cluster.lower_bound_usd_per_hour =
         stow_get_number(node, "lower_bound_usd_per_hour", STOW_ZERO_OR_MORE);
+    cluster.is_whole_cost = !differ(cluster.usd_per_hour * STOW_HOURS_PER_MONTH,
+                                    stow_saved_figure(document, "usd_per_month"));
     cluster.is_optimal = stow_get_choice(node, "status", statuses) == 0;
     cluster.pricing = stow_get_text_or(node, "pricing", NULL);
     cluster.zones = stow_get_texts(node, "zones");

@@ -79,6 +79,7 @@ struct stow_saved_cluster {
     struct stow_node node; /* Its `json` is NULL if the plan has no cluster. */
     double usd_per_hour;
     double lower_bound_usd_per_hour;
+    bool is_whole_cost; /* The plan pays for nothing else, such as traffic or caches. */
     bool is_optimal;
     const char *pricing;
     struct stow_texts zones; /* Empty in a plan that has only one. */

@@ -6,7 +6,9 @@
 static const char *with_first(struct stow_arena *arena, const char *text, int (*change)(int))
 {
     char *copy = stow_text_copy(arena, text, strlen(text));
-    copy[0] = (char)change((unsigned char)copy[0]);
+    if (text[0] && !isupper((unsigned char)text[1])) {
+        copy[0] = (char)change((unsigned char)text[0]);
+    }
     return copy;
 }
 
@@ -31,10 +33,49 @@ const char *stow_counts_text(const struct stow_tally *counts)
     return text.bytes;
 }
 
+const char *stow_machine_text(struct stow_arena *arena, const struct stow_saved_group *group)
+{
+    if (group->local_ssds == 0) {
+        return group->type;
+    }
+    return stow_format(arena, "%s with %s", group->type,
+                       stow_count_text(arena, group->local_ssds, "local SSD"));
+}
+
 const char *stow_volume_text(struct stow_arena *arena, const struct stow_saved_volume *volume)
 {
     if (volume->is_local) {
         return "local disks";
     }
     return stow_format(arena, "%s %s GiB", volume->type, stow_number_text(arena, volume->size_gib));
+}
+
+struct stow_limit_words stow_limit_words(const char *name)
+{
+    static const struct stow_limit_words known[] = {
+        {"vcpus", "CPU", NULL},
+        {"memory_gib", "Memory", " GiB"},
+        {"network_mbps", "Network", " Mbit/s"},
+        {"attached_mibps", "Volume MiB/s", ""},
+        {"attached_iops", "Volume IOPS", ""},
+        {"volumes", "Volume slots", ""},
+        {"local_gib", "Local space", " GiB"},
+        {"local_time", "Local disk speed", NULL},
+        {"shared_base_speed", "Volumes' base speed", NULL},
+        {"shared_top_speed", "Volumes' top speed", NULL},
+    };
+    for (size_t i = 0; i < STOW_COUNT(known); i++) {
+        if (stow_same(known[i].name, name)) {
+            return known[i];
+        }
+    }
+    return (struct stow_limit_words){name, name, ""};
+}
+
+const char *stow_pricing_text(const char *pricing)
+{
+    if (stow_same(pricing, "1y")) {
+        return "1-year";
+    }
+    return stow_same(pricing, "3y") ? "3-year" : pricing;
 }

@@ -4,14 +4,29 @@
 
 #include "report/saved.h"
 
-/* The text with its first letter in lower case, or in upper case. */
+/* The text with its first letter in lower case, or in upper case. "CPU" stays as it is. */
 const char *stow_mid_sentence(struct stow_arena *arena, const char *text);
 const char *stow_capitalised(struct stow_arena *arena, const char *text);
 
 /* "3 × m7g.large, 1 × i4i.large". */
 const char *stow_counts_text(const struct stow_tally *counts);
 
+/* "n2-standard-2 with 2 local SSDs". */
+const char *stow_machine_text(struct stow_arena *arena, const struct stow_saved_group *group);
+
 /* "gp3 330 GiB", or "local disks". */
 const char *stow_volume_text(struct stow_arena *arena, const struct stow_saved_volume *volume);
+
+struct stow_limit_words {
+    const char *name;
+    const char *title;
+    const char *unit; /* NULL for a limit that is only a share. */
+};
+
+/* A name that this version does not know is its own title. */
+struct stow_limit_words stow_limit_words(const char *name);
+
+/* "3-year" for "3y". */
+const char *stow_pricing_text(const char *pricing);
 
 #endif

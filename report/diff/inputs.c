@@ -96,13 +96,18 @@ static void add_cluster(struct stow_node plan, struct facts *facts)
 
 static void add_cache(struct stow_node cache, struct facts *facts)
 {
-    static const char *const need_keys[] = {"origin", NULL};
+    static const char *const need_keys[] = {"origin", "writes_from", "block_size_bytes",
+                                            "pack_size_bytes", NULL};
+    static const char *const latency_keys[] = {"target_ms", NULL};
+    static const char *const price_keys[] = {"rates", NULL};
     static const char *const trace_keys[] = {"reads",       "writes",     "deletes", "read_bytes",
                                              "write_bytes", "duration_s", NULL};
-    static const char *const choice_keys[] = {"recommended", NULL};
+    static const char *const choice_keys[] = {"recommended", "storage_class", NULL};
     const char *name = stow_get_text_or(cache, "name", "cache");
     add_keys(NEED, name, cache, need_keys, facts);
     add_keys(NEED, name, stow_get(cache, "trace"), trace_keys, facts);
+    add_keys(NEED, name, stow_get(cache, "memory_tier"), latency_keys, facts);
+    add_keys(PRICE, name, cache, price_keys, facts);
     add_keys(CHOICE, name, cache, choice_keys, facts);
 }
 

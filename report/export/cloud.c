@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "report/wording.h"
 
 static const double megabytes_per_mib = STOW_BYTES_PER_MIB / 1e6;
 /* Azure refuses an order with fewer. */
@@ -137,7 +138,7 @@ bool stow_export_is_spot(const struct stow_saved_cluster *cluster, struct stow_e
         stow_export_note(export,
                          "The plan's prices assume a %s commitment, which is bought apart from "
                          "these machines. Without it they are billed on demand.",
-                         pricing);
+                         stow_pricing_text(pricing));
     }
     return is_spot;
 }

@@ -2,7 +2,6 @@
  * replica for each of the group's machines. The nodes themselves are the user's to provide. */
 #include <math.h>
 
-#include "base/encoding.h"
 #include "report/export/kubernetes_pod.h"
 #include "report/export/names.h"
 #include "report/export/yaml.h"
@@ -198,11 +197,7 @@ static void note_nodes(const struct stow_saved_cluster *cluster, struct stow_exp
     struct stow_tally nodes = {.arena = arena};
     for (size_t i = 0; i < cluster->groups.count; i++) {
         const struct stow_saved_group *group = &cluster->groups.items[i];
-        const char *node = group->type;
-        if (group->local_ssds > 0) {
-            node = stow_format(arena, "%s with %s", node,
-                               stow_count_text(arena, group->local_ssds, "local SSD"));
-        }
+        const char *node = stow_machine_text(arena, group);
         stow_tally_add(&nodes,
                        group->zone ? stow_format(arena, "%s in %s", node, group->zone_name) : node,
                        group->count);
@@ -224,8 +219,7 @@ static void print(const cJSON *list, const struct manifests *manifests)
         return;
     }
     for (size_t i = 0; i < export->notes.count; i++) {
-        stow_buffer_format(&export->text, "# %s\n",
-                           stow_printable(export->arena, export->notes.items[i]));
+        stow_export_comment(export->notes.items[i], &export->text);
     }
     for (const cJSON *item = manifests->items->child; item; item = item->next) {
         stow_buffer_repeat(&export->text, "---\n", item != manifests->items->child);
@@ -244,6 +238,7 @@ void stow_export_kubernetes(struct stow_node document, struct stow_export *expor
     struct stow_location location = stow_location_of(document, export);
     struct stow_pod pod = {
         .cloud = location.cloud,
+        .has_copies = stow_has(cluster.node, "copies"),
         .is_spot = stow_export_is_spot(&cluster, export),
         .instance = export->settings.name ? export->settings.name : STOW_DEFAULT_EXPORT_NAME,
         .image =

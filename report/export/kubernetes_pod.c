@@ -53,11 +53,17 @@ static void put_affinity(const struct stow_pod *pod, cJSON *spec, struct stow_ar
     stow_put_text(test, "operator", "NotIn");
     stow_put_text(stow_put_array(test, "values"), NULL, stow_lower_case(arena, pod->group->name));
 
-    if (pod->index > 0) {
-        struct stow_pod first = *pod;
-        first.index = 0;
-        put_server_labels(&first, add_node_rule(put_rules(affinity, "podAffinity")), "matchLabels",
-                          arena);
+    if (pod->index == 0) {
+        return;
+    }
+    struct stow_pod first = *pod;
+    first.index = 0;
+    cJSON *together = put_rules(affinity, "podAffinity");
+    put_server_labels(&first, add_node_rule(together), "matchLabels", arena);
+    /* Replica 2 must join replica 2, or two copies of a unit could meet on one node. */
+    if (pod->has_copies) {
+        stow_put_text(stow_put_array(together->child, "matchLabelKeys"), NULL,
+                      "apps.kubernetes.io/pod-index");
     }
 }
 

@@ -19,6 +19,7 @@
 struct stow_pod {
     enum stow_cloud cloud;
     bool is_spot;
+    bool has_copies;      /* The plan says which copy of which units each replica holds. */
     const char *instance; /* Tells this export's objects from another's. */
     const char *image;
     const struct stow_saved_group *group;

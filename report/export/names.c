@@ -4,6 +4,11 @@
 #include <string.h>
 
 #include "base/encoding.h"
+#include "report/writers/wrap.h"
+
+enum {
+    COMMENT_WIDTH = 98
+};
 
 const char *stow_slug(struct stow_arena *arena, const char *text, char joint)
 {
@@ -58,4 +63,13 @@ const char *stow_quoted(struct stow_arena *arena, const char *text)
     }
     stow_buffer_text(&quoted, "\"");
     return quoted.bytes;
+}
+
+void stow_export_comment(const char *text, struct stow_buffer *out)
+{
+    struct stow_texts lines =
+        stow_wrap(out->arena, stow_printable(out->arena, text), COMMENT_WIDTH, stow_display_width);
+    for (size_t i = 0; i < lines.count; i++) {
+        stow_buffer_format(out, "# %s\n", lines.items[i]);
+    }
 }

@@ -1,4 +1,4 @@
-/* names.h: users' text as an identifier, and as a quoted string. */
+/* names.h: users' text as an identifier, as a quoted string, and as a comment. */
 #ifndef STOW_REPORT_EXPORT_NAMES_H
 #define STOW_REPORT_EXPORT_NAMES_H
 
@@ -20,5 +20,8 @@ const char *stow_unique_slug(struct stow_tally *taken, const char *text, char jo
 
 /* In double quotes, with the escapes that HCL and YAML share. */
 const char *stow_quoted(struct stow_arena *arena, const char *text);
+
+/* Lines that start with "#", as in both. */
+void stow_export_comment(const char *text, struct stow_buffer *out);
 
 #endif

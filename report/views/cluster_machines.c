@@ -1,6 +1,7 @@
 /* The cluster machine by machine. */
 #include <math.h>
 
+#include "base/json.h"
 #include "report/tally.h"
 #include "report/views/cluster.h"
 #include "report/wording.h"
@@ -10,32 +11,56 @@ enum {
     MOST_GROUPS_DRAWN = 48
 };
 
-struct limit_words {
-    const char *name;
-    const char *title;
-    const char *unit; /* NULL for a limit that is only a share. */
+/* Groups that differ only in their zone, which are shown as one. */
+struct like_groups {
+    const struct stow_saved_group *first;
+    struct stow_texts names;
+    struct stow_texts zones;
 };
 
-static struct limit_words words_for(const char *name)
+struct rows {
+    struct like_groups *items;
+    size_t count;
+    size_t capacity;
+};
+
+static const char *all_but_the_zone(const struct stow_saved_group *group, struct stow_arena *arena)
 {
-    static const struct limit_words known[] = {
-        {"vcpus", "CPU", NULL},
-        {"memory_gib", "Memory", " GiB"},
-        {"network_mbps", "Network", " Mbit/s"},
-        {"attached_mibps", "Volume MiB/s", ""},
-        {"attached_iops", "Volume IOPS", ""},
-        {"volumes", "Volume slots", ""},
-        {"local_gib", "Local space", " GiB"},
-        {"local_time", "Local disk speed", NULL},
-        {"shared_base_speed", "Volumes' base speed", NULL},
-        {"shared_top_speed", "Volumes' top speed", NULL},
-    };
-    for (size_t i = 0; i < STOW_COUNT(known); i++) {
-        if (stow_same(known[i].name, name)) {
-            return known[i];
+    cJSON *copy = stow_json_own(arena, cJSON_Duplicate(group->node.json, true));
+    cJSON_DeleteItemFromObjectCaseSensitive(copy, "zone");
+    struct stow_buffer text = stow_buffer_new(arena);
+    stow_json_print(copy, &text);
+    return text.bytes;
+}
+
+static struct rows rows_of(const struct stow_saved_cluster *cluster, struct stow_arena *arena)
+{
+    struct rows rows = {0};
+    struct stow_tally seen = {.arena = arena};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_saved_group *group = &cluster->groups.items[i];
+        size_t row =
+            stow_tally_add(&seen, group->zone ? all_but_the_zone(group, arena) : group->name, 1);
+        if (row >= rows.count) {
+            STOW_PUSH(arena, &rows, (struct like_groups){.first = group});
+        }
+        STOW_PUSH(arena, &rows.items[row].names, group->name);
+        if (group->zone) {
+            STOW_PUSH(arena, &rows.items[row].zones, group->zone_name);
         }
     }
-    return (struct limit_words){name, name, ""};
+    return rows;
+}
+
+static const char *zones_text(const struct like_groups *row, const struct stow_texts *zones,
+                              struct stow_arena *arena)
+{
+    const char *text = stow_join(arena, &row->zones, ", ");
+    if (zones->count > 1 && stow_same(text, stow_join(arena, zones, ", "))) {
+        return " in each zone";
+    }
+    return stow_format(arena, "%s%s%s", text[0] ? " in " : "",
+                       row->zones.count > 1 ? "each of " : "", text);
 }
 
 static bool is_in_use(const struct stow_saved_limit *limit)
@@ -48,7 +73,7 @@ static const char *binding_text(const struct stow_saved_group *group, struct sto
     if (!group->binding_limit) {
         return NULL;
     }
-    const char *title = words_for(group->binding_limit).title;
+    const char *title = stow_limit_words(group->binding_limit).title;
     for (size_t i = 0; i < group->limits.count; i++) {
         const struct stow_saved_limit *limit = &group->limits.items[i];
         if (stow_same(limit->name, group->binding_limit) && is_in_use(limit)) {
@@ -69,32 +94,31 @@ static void add_figure_cell(struct stow_table *table, double figure, int decimal
     stow_cell_text(table, isnan(figure) ? NULL : stow_grouped_text(table->arena, figure, decimals));
 }
 
-static void add_group_row(const struct stow_saved_group *group, struct stow_table *table)
+static void add_group_row(const struct like_groups *row, const struct stow_texts *zones,
+                          struct stow_table *table)
 {
     struct stow_arena *arena = table->arena;
-    const char *add_on =
-        group->local_ssds > 0
-            ? stow_format(arena, " + %s", stow_count_text(arena, group->local_ssds, "local SSD"))
-            : "";
-    stow_cell_text(table, group->name);
-    stow_cell_text(table, stow_format(arena, "%s × %s%s%s", stow_number_text(arena, group->count),
-                                      group->type, add_on,
-                                      group->is_paid_for ? ", already paid for" : ""));
-    stow_cell_text(table, group->zone_name);
+    const struct stow_saved_group *group = row->first;
+    stow_cell_text(table, stow_join(arena, &row->names, ", "));
+    stow_cell_text(table,
+                   stow_format(arena, "%s × %s%s%s", stow_number_text(arena, group->count),
+                               stow_machine_text(arena, group), zones_text(row, zones, arena),
+                               group->is_paid_for ? ", already paid for" : ""));
     stow_cell_text(table, isnan(group->vcpus) ? NULL : stow_number_text(arena, group->vcpus));
     add_gib_cell(table, group->memory_gib);
     add_gib_cell(table, group->local_gib);
     stow_cell_text(table, binding_text(group, arena));
-    double usd_per_month = group->count * group->usd_per_hour * STOW_HOURS_PER_MONTH;
+    double usd_per_month =
+        (double)row->names.count * group->count * group->usd_per_hour * STOW_HOURS_PER_MONTH;
     stow_cell_text(table, isnan(usd_per_month) ? NULL : stow_usd_text(arena, usd_per_month));
 }
 
-static void view_groups(const struct stow_saved_cluster *cluster, struct stow_page *page)
+static void view_groups(const struct rows *rows, const struct stow_texts *zones,
+                        struct stow_page *page)
 {
     static const struct stow_column columns[] = {
         {.title = "Group"},
         {.title = "Machines"},
-        {.title = "Zone"},
         {.title = "vCPUs", .is_number = true},
         {.title = "Memory", .is_number = true},
         {.title = "Local disks", .is_number = true},
@@ -104,16 +128,16 @@ static void view_groups(const struct stow_saved_cluster *cluster, struct stow_pa
     };
     stow_page_heading(page, "What to buy");
     struct stow_table *table = stow_page_table(page, columns);
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        add_group_row(&cluster->groups.items[i], table);
+    for (size_t i = 0; i < rows->count; i++) {
+        add_group_row(&rows->items[i], zones, table);
     }
 }
 
-static void add_container_row(const struct stow_saved_group *group,
+static void add_container_row(const struct like_groups *row,
                               const struct stow_saved_container *container,
                               struct stow_table *table)
 {
-    stow_cell_text(table, group->name);
+    stow_cell_text(table, stow_join(table->arena, &row->names, ", "));
     stow_cell_text(table, container->workload);
     add_figure_cell(table, isnan(container->data_gib) ? container->units : NAN, 0);
     add_gib_cell(table, container->data_gib);
@@ -126,7 +150,7 @@ static void add_container_row(const struct stow_saved_group *group,
     add_figure_cell(table, volume->mibps, 0);
 }
 
-static void view_containers(const struct stow_saved_cluster *cluster, struct stow_page *page)
+static void view_containers(const struct rows *rows, struct stow_page *page)
 {
     static const struct stow_column columns[] = {
         {.title = "Group"},
@@ -143,17 +167,17 @@ static void view_containers(const struct stow_saved_cluster *cluster, struct sto
     };
     stow_page_heading(page, "What runs on each machine of a group");
     struct stow_table *table = stow_page_table(page, columns);
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        const struct stow_saved_group *group = &cluster->groups.items[i];
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct stow_saved_group *group = rows->items[i].first;
         for (size_t j = 0; j < group->containers.count; j++) {
-            add_container_row(group, &group->containers.items[j], table);
+            add_container_row(&rows->items[i], &group->containers.items[j], table);
         }
     }
 }
 
 static const char *limit_label(const struct stow_saved_limit *limit, struct stow_arena *arena)
 {
-    struct limit_words words = words_for(limit->name);
+    struct stow_limit_words words = stow_limit_words(limit->name);
     if (!words.unit) {
         return words.title;
     }
@@ -191,9 +215,10 @@ static void add_shares(const struct stow_saved_group *group, const char *workloa
 }
 
 /* `workloads` numbers them across the charts, so that each keeps its colour. */
-static void draw_group(const struct stow_saved_group *group, struct stow_tally *workloads,
+static void draw_group(const struct like_groups *row, struct stow_tally *workloads,
                        struct stow_page *page)
 {
+    const struct stow_saved_group *group = row->first;
     bool is_split = false;
     bool has_rest = false;
     for (size_t i = 0; i < group->limits.count; i++) {
@@ -204,8 +229,8 @@ static void draw_group(const struct stow_saved_group *group, struct stow_tally *
     if (!is_split && !has_rest) {
         return;
     }
-    const char *title = stow_format(page->arena, "Group %s: %s × %s", group->name,
-                                    stow_number_text(page->arena, group->count), group->type);
+    const char *title = stow_format(page->arena, "Group%s %s: %s", row->names.count > 1 ? "s" : "",
+                                    stow_join(page->arena, &row->names, ", "), group->type);
     struct stow_chart *chart = stow_page_chart(
         page, (struct stow_chart){.kind = STOW_BARS,
                                   .title = title,
@@ -227,27 +252,28 @@ static void draw_group(const struct stow_saved_group *group, struct stow_tally *
     }
 }
 
-static void draw_groups(const struct stow_saved_cluster *cluster, struct stow_page *page)
+static void draw_groups(const struct rows *rows, struct stow_page *page)
 {
-    if (cluster->groups.count == 0 || cluster->groups.items[0].limits.count == 0) {
+    if (rows->count == 0 || rows->items[0].first->limits.count == 0) {
         return;
     }
     page->adding_for_charts = true;
     stow_page_heading(page, "How full each machine is");
     stow_page_paragraph(page, "The limit in bold is the one that binds: it runs out first.");
-    if (cluster->groups.count > MOST_GROUPS_DRAWN) {
-        stow_page_paragraph(page, "The first %d groups are drawn.", MOST_GROUPS_DRAWN);
+    if (rows->count > MOST_GROUPS_DRAWN) {
+        stow_page_paragraph(page, "Only the first %d kinds are drawn.", MOST_GROUPS_DRAWN);
     }
     page->adding_for_charts = false;
     struct stow_tally workloads = {.arena = page->arena};
-    for (size_t i = 0; i < cluster->groups.count && i < MOST_GROUPS_DRAWN; i++) {
-        draw_group(&cluster->groups.items[i], &workloads, page);
+    for (size_t i = 0; i < rows->count && i < MOST_GROUPS_DRAWN; i++) {
+        draw_group(&rows->items[i], &workloads, page);
     }
 }
 
 void stow_view_machines(const struct stow_saved_cluster *cluster, struct stow_page *page)
 {
-    view_groups(cluster, page);
-    view_containers(cluster, page);
-    draw_groups(cluster, page);
+    struct rows rows = rows_of(cluster, page->arena);
+    view_groups(&rows, &cluster->zones, page);
+    view_containers(&rows, page);
+    draw_groups(&rows, page);
 }

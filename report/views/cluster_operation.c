@@ -3,6 +3,12 @@
 #include <math.h>
 
 #include "report/views/cluster.h"
+#include "report/wording.h"
+
+enum {
+    /* GitHub refuses a comment of more than 65,536 characters. */
+    MOST_COPIES_SHOWN = 400
+};
 
 static const char *copies_text(struct stow_node workloads)
 {
@@ -53,7 +59,7 @@ static void add_headroom_fact(struct stow_node headroom, struct stow_page *page)
     }
     if (parts.count > 0) {
         stow_page_fact(page, "Uses at most", stow_join(page->arena, &parts, ", "),
-                       "the rest is headroom, which the sizes below include");
+                       "the rest is headroom, which counts as used below");
     }
 }
 
@@ -76,11 +82,15 @@ static void add_growth_fact(struct stow_node growth, struct stow_page *page)
     if (tight_month < month) {
         stow_buffer_format(&detail, "; into its headroom from month %.0f", tight_month);
     }
-    stow_page_fact(page, "Runs out",
-                   isnan(month) ? "Not in the years checked"
-                                : stow_format(arena, "In month %.0f, of %s", month,
-                                              stow_get_text_or(end, "of", "capacity")),
-                   detail.bytes);
+    stow_page_fact(
+        page, "Runs out",
+        isnan(month)
+            ? "Not in the years checked"
+            : stow_format(
+                  arena, "In month %.0f, of %s", month,
+                  stow_mid_sentence(
+                      arena, stow_limit_words(stow_get_text_or(end, "of", "capacity")).title)),
+        detail.bytes);
 }
 
 static void add_commitment_fact(struct stow_node commitment, struct stow_page *page)
@@ -154,6 +164,11 @@ void stow_view_copies(const struct stow_saved_cluster *cluster, struct stow_page
     stow_page_heading(page, "Where each copy lives");
     struct stow_table *table = stow_page_table(page, columns);
     STOW_EACH (copy, copies) {
+        if (stow_table_rows(table) == MOST_COPIES_SHOWN) {
+            stow_page_paragraph(page, "These are the first %d of %zu; the JSON has them all.",
+                                MOST_COPIES_SHOWN, stow_node_count(copies));
+            break;
+        }
         add_copy_row(cluster, copy, table);
     }
     page->adding_detail = false;

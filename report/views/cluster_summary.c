@@ -88,10 +88,12 @@ static const char *storage_text(const struct stow_saved_cluster *cluster, struct
                        stow_size_text(arena, volume_gib * STOW_BYTES_PER_GIB));
 }
 
-static const char *saving_text(const struct baseline *baseline, struct stow_arena *arena)
+static const char *saving_text(const struct stow_saved_cluster *cluster,
+                               const struct baseline *baseline, struct stow_arena *arena)
 {
     double share = baseline->saving_usd_per_month / baseline->usd_per_month;
-    return stow_format(arena, "%s against %s", stow_percent_text(arena, share),
+    return stow_format(arena, "%s%s against %s", stow_percent_text(arena, share),
+                       cluster->is_whole_cost ? "" : " on machines and volumes,",
                        stow_mid_sentence(arena, baseline->title));
 }
 
@@ -119,13 +121,13 @@ static void add_saving_fact(const struct stow_saved_cluster *cluster, struct sto
         stow_page_fact(
             page, "Saves",
             stow_format(arena, "%s a month", stow_usd_text(arena, first->saving_usd_per_month)),
-            saving_text(first, arena));
+            saving_text(cluster, first, arena));
     } else if (dearest->saving_usd_per_month > 0) {
-        stow_page_fact(
-            page, "Saves",
-            stow_format(arena, "Up to %s a month",
-                        stow_usd_text(arena, dearest->saving_usd_per_month)),
-            stow_format(arena, "%s; nothing against %s", saving_text(dearest, arena), first_title));
+        stow_page_fact(page, "Saves",
+                       stow_format(arena, "Up to %s a month",
+                                   stow_usd_text(arena, dearest->saving_usd_per_month)),
+                       stow_format(arena, "%s; nothing against %s",
+                                   saving_text(cluster, dearest, arena), first_title));
     } else {
         stow_page_fact(page, "Saves", "Nothing", stow_format(arena, "against %s", first_title));
     }
@@ -136,7 +138,7 @@ static void add_proof_fact(const struct stow_saved_cluster *cluster, struct stow
     struct stow_arena *arena = page->arena;
     if (cluster->is_optimal || cluster->lower_bound_usd_per_hour >= cluster->usd_per_hour) {
         stow_page_fact(page, "Proven", "The cheapest",
-                       "no cluster of the types considered costs less");
+                       "no machines and volumes of the types considered cost less");
         return;
     }
     /* Both are rounded towards the weaker claim. */
@@ -144,12 +146,14 @@ static void add_proof_fact(const struct stow_saved_cluster *cluster, struct stow
     double step = gap < 0.01 ? 1e-4 : 1e-3;
     double bound_usd = floor(cluster->lower_bound_usd_per_hour * STOW_HOURS_PER_MONTH * 100) / 100;
     bool was_stopped = stow_get_bool_or(cluster->node, "stopped_by_time_limit", false);
-    stow_page_fact(page, "Proven",
-                   stow_format(arena, "Within %s of the best",
-                               stow_percent_text(arena, ceil(gap / step - 1e-9) * step)),
-                   stow_format(arena, "no cluster of the types considered costs under %s a month%s",
-                               stow_usd_text(arena, bound_usd),
-                               was_stopped ? "; the time limit ended the search" : ""));
+    stow_page_fact(
+        page, "Proven",
+        stow_format(arena, "Within %s of the best",
+                    stow_percent_text(arena, ceil(gap / step - 1e-9) * step)),
+        stow_format(arena,
+                    "no machines and volumes of the types considered cost under %s a month%s",
+                    stow_usd_text(arena, bound_usd),
+                    was_stopped ? "; the time limit ended the search" : ""));
 }
 
 void stow_view_cluster_facts(const struct stow_saved_cluster *cluster, struct stow_page *page)
@@ -166,11 +170,11 @@ void stow_view_baseline_chart(const struct stow_saved_cluster *cluster, struct s
     if (baselines.count == 0) {
         return;
     }
-    struct stow_chart *chart =
-        stow_page_chart(page, (struct stow_chart){.kind = STOW_BARS,
-                                                  .title = "The cluster beside simpler plans",
-                                                  .x = {.title = "Plan"},
-                                                  .y = {"USD a month", STOW_USD}});
+    struct stow_chart *chart = stow_page_chart(
+        page, (struct stow_chart){.kind = STOW_BARS,
+                                  .title = "Machines and volumes, beside simpler plans",
+                                  .x = {.title = "Plan"},
+                                  .y = {"USD a month", STOW_USD}});
     stow_chart_series(chart, "A month");
     stow_chart_point(chart,
                      (struct stow_chart_point){.label = "This plan",
@@ -199,6 +203,11 @@ void stow_view_baselines(const struct stow_saved_cluster *cluster, struct stow_p
         return;
     }
     stow_page_heading(page, "Against simpler plans");
+    if (!cluster->is_whole_cost) {
+        stow_page_paragraph(
+            page, "Machines and volumes only, which in this plan cost %s a month.",
+            stow_usd_text(page->arena, cluster->usd_per_hour * STOW_HOURS_PER_MONTH));
+    }
     struct stow_table *table = stow_page_table(page, columns);
     for (size_t i = 0; i < baselines.count; i++) {
         const struct baseline *baseline = &baselines.items[i];

@@ -5,6 +5,7 @@
 #include "report/views/cluster.h"
 #include "report/views/costs.h"
 #include "report/views/views.h"
+#include "report/wording.h"
 
 /* The oldest date, since a plan is no fresher than its stalest price. */
 static const char *price_date(struct stow_node document)
@@ -63,7 +64,7 @@ static void view_plan(struct stow_node document, struct stow_page *page)
         stow_page_paragraph(page, "%s", stow_get_text(document, "description"));
     }
 
-    add_cost_fact(document, cluster.pricing, page);
+    add_cost_fact(document, stow_pricing_text(cluster.pricing), page);
     if (has_cluster) {
         stow_view_cluster_facts(&cluster, page);
         stow_view_operation_facts(&cluster, page);

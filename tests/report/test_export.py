@@ -119,7 +119,8 @@ def test_each_volume_of_a_full_machine_has_its_own_device():
 def test_pricing(region, pricing, target):
     result = run_on(full_plan(region, pricing=pricing), "export", target)
     assert ("spot" in result.stdout.lower()) == (pricing == "spot")
-    assert ("3y commitment" in result.stderr) == (pricing == "3y")
+    assert ("3-year commitment" in result.stderr) == (pricing == "3y")
+    assert ("# The plan's prices assume" in result.stdout) == (pricing == "3y")
 
 
 @pytest.mark.parametrize("region", CLOUDS)
@@ -131,6 +132,22 @@ def test_terraform_defines_all_that_it_uses_and_uses_every_variable(region):
     references = re.findall(r"\b((?:aws|google|azurerm)_\w+)\.(\w+)", text)
     assert references
     assert all(label in blocks[kind] for kind, label in references)
+
+
+@pytest.mark.parametrize("region", CLOUDS)
+def test_machines_that_are_paid_for_get_volumes_and_are_not_bought(region):
+    plan = cluster_plan(region)
+    plan["cluster"]["machines"][0]["is_paid_for"] = True
+    resources = terraform(plan)["resource"]
+    assert list(resources[MACHINES[region]]) == ["group_b"]
+    (attachments,) = [found for kind, found in resources.items() if "attach" in kind]
+    assert "${var.group_a_ids[count.index]}" in attachments["a1_orders"].values()
+
+
+def test_the_replicas_of_one_machine_stay_together_where_there_are_copies():
+    affinity = pods(production_plan())[1]["spec"]["affinity"]["podAffinity"]
+    (rule,) = affinity["requiredDuringSchedulingIgnoredDuringExecution"]
+    assert rule["matchLabelKeys"] == ["apps.kubernetes.io/pod-index"]
 
 
 def test_volumes_are_in_their_machines_zone():
@@ -179,7 +196,7 @@ def test_names_that_look_alike_stay_apart():
 
 def test_hcl_keeps_text_as_text():
     text = run_on(cluster_plan(name=AWKWARD + "\n%{if}\\"), "export", "terraform").stdout
-    assert r'workload   = "=1+1 <b id=\"x\">é</b> $${var.x}\u000a%%{if}\\"' in text
+    assert r'= "=1+1 <b id=\"x\">é</b> $${var.x}\u000a%%{if}\\"' in text
     assert "\n%" not in text
 
 

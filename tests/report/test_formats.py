@@ -51,7 +51,7 @@ class Markup(HTMLParser):
         "Buy 3 × m7g.large, 1 × i4i.large (with local disks and 6 volumes of 1.83 TiB in all)",
         "Saves $85.00 a month (14.2% against one machine type, m7g.large)",
         # The gap is 2.91% and the bound $500.005: both round towards the weaker claim.
-        "Within 3.0% of the best (no cluster of the types considered costs under $500.00",
+        "Within 3.0% of the best (no machines and volumes of the types considered cost under $500.00",
         "- orders uses a modelled profile.",
         "A 3 × m7g.large 2 8 GiB Memory 90% $369.00",
         # 1.25 vCPUs of need on cores of speed 1.25.
@@ -72,14 +72,31 @@ def test_the_table_says_what_to_do(phrase):
     [
         "2 copies in 2 zones (serves its load with one machine lost)",
         "70% of CPU, 80% of disk space (",
-        "In month 19, of disk space",
+        "In month 19, of local space",
         "into its headroom from month 13",
         "$4,380.00 over 12 months (pays off in month 8",
-        "B 1 × i4i.large zone 2",
+        "B 1 × i4i.large in zone 2",
     ],
 )
 def test_a_production_plan_shows_how_it_is_run(phrase):
     assert phrase in words_of(production_plan())
+
+
+def test_like_groups_in_every_zone_are_one_row():
+    plan = production_plan()
+    groups = plan["cluster"]["machines"]
+    groups.append(groups[0] | {"zone": 2})
+    plan["cluster"]["usd_per_hour"] += 369 / 730
+    words = words_of(with_items(plan, [item("machines", "all", 1, "month", 884)]))
+    assert "A, C 3 × m7g.large in each zone 2 8 GiB Memory 90% $738.00" in words
+    assert words.count("orders 400 GiB") == 1
+
+
+def test_savings_say_when_they_are_of_a_part_of_the_bill():
+    plan = cluster_plan()
+    words = words_of(with_items(plan, [*plan["line_items"], item("traffic", "x", 1, "GiB", 99)]))
+    assert "(14.2% on machines and volumes, against one machine type" in words
+    assert "Machines and volumes only, which in this plan cost $515.00 a month." in words
 
 
 def test_reports_say_where_each_copy_lives():

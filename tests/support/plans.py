@@ -207,7 +207,7 @@ def production_plan(region="aws:us-east-1", zones=("zone 1", "zone 2")):
             "requests_percent_per_month": 2,
             "months": 12,
             "passes_headroom": {"month": 13, "of": "memory"},
-            "runs_out": {"month": 19, "of": "disk space"},
+            "runs_out": {"month": 19, "of": "local_gib"},
         },
         commitment={
             "months": 12,

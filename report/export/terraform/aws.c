@@ -98,8 +98,7 @@ static void add_disk(struct stow_terraform *terraform, const struct stow_terrafo
     cJSON *attachment =
         stow_terraform_each(terraform, "aws_volume_attachment", disk->label, disk->machine);
     stow_put_text(attachment, "device_name", device);
-    stow_hcl_expression(attachment, "instance_id", arena, "aws_instance.%s[count.index].id",
-                        disk->machine->label);
+    stow_hcl_expression(attachment, "instance_id", arena, "%s", disk->machine->id);
     stow_hcl_expression(attachment, "volume_id", arena, "aws_ebs_volume.%s[count.index].id",
                         disk->label);
 }

@@ -135,8 +135,7 @@ static void add_disk(struct stow_terraform *terraform, const struct stow_terrafo
 
     cJSON *attachment = stow_terraform_each(
         terraform, "azurerm_virtual_machine_data_disk_attachment", disk->label, disk->machine);
-    stow_hcl_expression(attachment, "virtual_machine_id", arena,
-                        "azurerm_linux_virtual_machine.%s[count.index].id", disk->machine->label);
+    stow_hcl_expression(attachment, "virtual_machine_id", arena, "%s", disk->machine->id);
     stow_hcl_expression(attachment, "managed_disk_id", arena,
                         "azurerm_managed_disk.%s[count.index].id", disk->label);
     stow_put_number(attachment, "lun", (double)disk->slot);

@@ -109,8 +109,7 @@ static void add_disk(struct stow_terraform *terraform, const struct stow_terrafo
     cJSON *attachment =
         stow_terraform_each(terraform, "google_compute_attached_disk", disk->label, disk->machine);
     stow_put_text(attachment, "device_name", disk->device);
-    stow_hcl_expression(attachment, "instance", arena, "google_compute_instance.%s[count.index].id",
-                        disk->machine->label);
+    stow_hcl_expression(attachment, "instance", arena, "%s", disk->machine->id);
     stow_hcl_expression(attachment, "disk", arena, "google_compute_disk.%s[count.index].id",
                         disk->label);
 }

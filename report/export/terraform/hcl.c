@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "base/encoding.h"
 #include "base/units.h"
 #include "report/export/names.h"
 
@@ -55,7 +54,7 @@ void stow_hcl_expression(cJSON *parent, const char *key, struct stow_arena *aren
 
 void stow_hcl_comment(cJSON *body, const char *text)
 {
-    stow_put_text(body, comment_key, text);
+    stow_put_text(found_or_added(body, comment_key, stow_put_array), NULL, text);
 }
 
 /* How an entry of a body is laid out. Runs of different kinds have an empty line between them. */
@@ -183,6 +182,14 @@ static void print_body(const cJSON *body, size_t depth, const char *block_name,
     stow_buffer_text(out, "}");
 }
 
+static void print_comments(const cJSON *body, struct stow_buffer *out)
+{
+    const cJSON *comment = NULL;
+    cJSON_ArrayForEach (comment, cJSON_GetObjectItemCaseSensitive(body, comment_key)) {
+        stow_export_comment(comment->valuestring, out);
+    }
+}
+
 static void print_top_level(const cJSON *node, const char *kind, const char *labels,
                             size_t labels_left, struct stow_buffer *out)
 {
@@ -195,10 +202,7 @@ static void print_top_level(const cJSON *node, const char *kind, const char *lab
         return;
     }
     stow_buffer_text(out, "\n");
-    const cJSON *comment = cJSON_GetObjectItemCaseSensitive(node, comment_key);
-    if (comment) {
-        stow_buffer_format(out, "# %s\n", stow_printable(out->arena, comment->valuestring));
-    }
+    print_comments(node, out);
     stow_buffer_format(out, "%s%s ", kind, labels);
     print_body(node, 0, kind, out);
     stow_buffer_text(out, "\n");
@@ -206,10 +210,10 @@ static void print_top_level(const cJSON *node, const char *kind, const char *lab
 
 void stow_hcl_print(const cJSON *root, struct stow_buffer *out)
 {
+    print_comments(root, out);
     for (const cJSON *section = root->child; section; section = section->next) {
         const char *kind = section->string;
         if (stow_same(kind, comment_key)) {
-            stow_buffer_format(out, "# %s\n", stow_printable(out->arena, section->valuestring));
             continue;
         }
         size_t labels = stow_same(kind, "resource") || stow_same(kind, "data") ? 2 : 1;

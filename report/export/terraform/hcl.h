@@ -24,7 +24,7 @@ void stow_hcl_text(cJSON *parent, const char *key, const char *text, struct stow
 void stow_hcl_expression(cJSON *parent, const char *key, struct stow_arena *arena,
                          const char *format, ...) STOW_PRINTF(4, 5);
 
-/* A comment of one line, above a top-level block. */
+/* Adds a comment above a top-level block, or above everything if `body` is the root. */
 void stow_hcl_comment(cJSON *body, const char *text);
 
 void stow_hcl_print(const cJSON *root, struct stow_buffer *out);

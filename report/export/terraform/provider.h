@@ -19,6 +19,7 @@ struct stow_terraform_machine {
     const struct stow_saved_group *group;
     const char *label;       /* "group_a" */
     const char *name;        /* A template for the name of one machine in the cloud. */
+    const char *id;          /* An expression for the ID of one machine. */
     const char *image;       /* The variable's name. */
     const char *zone_suffix; /* Ends the names of its zone's variables: "_2", or "". */
 };

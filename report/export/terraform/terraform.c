@@ -16,16 +16,23 @@ static const struct stow_terraform_provider *provider_of(const struct stow_terra
     return providers[terraform->location.cloud];
 }
 
-static void start(struct stow_node document, struct stow_terraform *terraform)
+/* The notes are repeated here, since whoever applies the file may never have seen them. */
+static void add_heading(struct stow_node document, const struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    double usd_per_month = stow_get_number(document, "usd_per_month", STOW_ANY_NUMBER);
+    stow_hcl_comment(terraform->root,
+                     stow_format(arena, "Made by stowage from a plan for %s that costs %s a month.",
+                                 terraform->location.region, stow_usd_text(arena, usd_per_month)));
+    for (size_t i = 0; i < terraform->export->notes.count; i++) {
+        stow_hcl_comment(terraform->root, terraform->export->notes.items[i]);
+    }
+}
+
+static void start(struct stow_terraform *terraform)
 {
     struct stow_arena *arena = terraform->arena;
     const struct stow_terraform_provider *provider = provider_of(terraform);
-    double usd_per_month = stow_get_number_or(document, "usd_per_month", STOW_ANY_NUMBER, NAN);
-    const char *cost = isnan(usd_per_month) ? ""
-                                            : stow_format(arena, ", at %s a month",
-                                                          stow_usd_text(arena, usd_per_month));
-    stow_hcl_comment(terraform->root, stow_format(arena, "Made by stowage from a plan for %s%s.",
-                                                  terraform->location.region, cost));
     cJSON *settings = stow_put_object(terraform->root, "terraform");
     stow_put_text(settings, "required_version", ">= 1.3");
     cJSON *needed = stow_put_object(stow_hcl_block(settings, "required_providers"), provider->name);
@@ -76,6 +83,21 @@ static void put_figure(cJSON *parent, const char *key, double figure)
     }
 }
 
+static void put_machines(const struct stow_terraform_machine *machine, cJSON *summary,
+                         const struct stow_terraform *terraform)
+{
+    const struct stow_terraform_provider *provider = provider_of(terraform);
+    if (machine->group->is_paid_for) {
+        stow_hcl_expression(summary, "machine_ids", terraform->arena, "var.%s_ids", machine->label);
+        stow_put_array(summary, "addresses");
+        return;
+    }
+    const char *all =
+        stow_format(terraform->arena, "%s.%s[*]", provider->machine_type, machine->label);
+    stow_hcl_expression(summary, "machine_ids", terraform->arena, "%s.id", all);
+    stow_hcl_expression(summary, "addresses", terraform->arena, "%s.%s", all, provider->address);
+}
+
 /* Each container's volume, and its entry in the output that tells other tools what to start. */
 static void add_containers(const struct stow_terraform_machine *machine, cJSON *summaries,
                            struct stow_terraform *terraform)
@@ -89,13 +111,13 @@ static void add_containers(const struct stow_terraform_machine *machine, cJSON *
         put_figure(summary, "data_gib", container->data_gib);
         put_figure(summary, "vcpus", container->vcpus);
         put_figure(summary, "memory_gib", container->memory_gib);
-        stow_hcl_expression(summary, "addresses", terraform->arena, "%s.%s[*].%s",
-                            provider->machine_type, machine->label, provider->address);
+        put_machines(machine, summary, terraform);
         if (container->volume.is_local) {
             stow_put_array(summary, "volume_ids");
             stow_export_note(terraform->export,
                              "Local disks come unformatted, and lose their data when a machine "
-                             "stops. The plan counts on all of a machine's being pooled.");
+                             "stops. Pool each machine's disks: the plan counts on their total "
+                             "space and speed.");
         } else {
             stow_hcl_expression(summary, "volume_ids", terraform->arena, "%s.%s[*].id",
                                 provider->disk_type, add_disk(machine, i, slot++, terraform));
@@ -129,33 +151,54 @@ static void add_zones(struct stow_terraform *terraform)
     }
 }
 
-static void add_group(const struct stow_saved_group *group, cJSON *summaries,
-                      struct stow_terraform *terraform)
+static void add_machines(struct stow_terraform_machine *machine, struct stow_terraform *terraform)
 {
     struct stow_arena *arena = terraform->arena;
     const struct stow_terraform_provider *provider = provider_of(terraform);
-    const char *letters = stow_lower_case(arena, group->name);
-    struct stow_terraform_machine machine = {
-        .group = group,
-        .label = stow_format(arena, "group_%s", letters),
-        .name = stow_format(arena, "${var.name}-%s-${count.index + 1}", letters),
-        .image = image_variable(group, terraform),
-        .zone_suffix = zone_suffix(arena, group->zone),
-    };
-    if (group->is_paid_for) {
-        stow_export_note(terraform->export,
-                         "The plan takes the machines of group %s as already paid for. If they "
-                         "exist, import them as %s.%s, or Terraform will buy more.",
-                         group->name, provider->machine_type, machine.label);
-    }
-    cJSON *body = stow_terraform_each(terraform, provider->machine_type, machine.label, &machine);
-    provider->add_machine(terraform, &machine, body);
+    const struct stow_saved_group *group = machine->group;
+    machine->id =
+        stow_format(arena, "%s.%s[count.index].id", provider->machine_type, machine->label);
+    machine->image = image_variable(group, terraform);
+    cJSON *body = stow_terraform_each(terraform, provider->machine_type, machine->label, machine);
+    provider->add_machine(terraform, machine, body);
     struct stow_texts workloads = {0};
     for (size_t i = 0; i < group->containers.count; i++) {
         stow_texts_add_once(arena, &workloads, group->containers.items[i].workload);
     }
     stow_hcl_comment(body, stow_format(arena, "Group %s runs %s", group->name,
                                        stow_join(arena, &workloads, ", ")));
+}
+
+/* Machines that are already paid for are not bought again, but still get their volumes. */
+static void ask_for_machines(struct stow_terraform_machine *machine,
+                             struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    const struct stow_saved_group *group = machine->group;
+    const char *variable = stow_format(arena, "%s_ids", machine->label);
+    machine->id = stow_format(arena, "var.%s[count.index]", variable);
+    stow_terraform_variable(
+        terraform, variable, "list(string)",
+        stow_format(arena, "The IDs of the %s of group %s that you already have",
+                    stow_count_text(arena, group->count, "machine"), group->name));
+    stow_export_note(
+        terraform->export,
+        "Group %s (%s) is already paid for, so it is not created; give its machines in %s.",
+        group->name, group->type, variable);
+}
+
+static void add_group(const struct stow_saved_group *group, cJSON *summaries,
+                      struct stow_terraform *terraform)
+{
+    struct stow_arena *arena = terraform->arena;
+    const char *letters = stow_lower_case(arena, group->name);
+    struct stow_terraform_machine machine = {
+        .group = group,
+        .label = stow_format(arena, "group_%s", letters),
+        .name = stow_format(arena, "${var.name}-%s-${count.index + 1}", letters),
+        .zone_suffix = zone_suffix(arena, group->zone),
+    };
+    (group->is_paid_for ? ask_for_machines : add_machines)(&machine, terraform);
     add_containers(&machine, summaries, terraform);
 }
 
@@ -228,6 +271,11 @@ static struct stow_buckets wanted_buckets(struct stow_node document, struct stow
     struct stow_buckets all = stow_buckets_of(document, export);
     struct stow_buckets wanted = {0};
     for (size_t i = 0; i < all.count; i++) {
+        struct stow_node memory = stow_get(all.items[i].node, "memory_tier");
+        if (stow_saved_figure(memory, "machines") > 0 ||
+            stow_same(all.items[i].recommended, "dram")) {
+            stow_export_note(export, "%s: its memory nodes are not exported.", all.items[i].name);
+        }
         if (all.items[i].is_recommended) {
             STOW_PUSH(export->arena, &wanted, all.items[i]);
         } else {
@@ -261,7 +309,7 @@ void stow_export_terraform(struct stow_node document, struct stow_export *export
                          terraform.location.region);
         return;
     }
-    start(document, &terraform);
+    start(&terraform);
     const cJSON *containers = cluster.groups.count ? add_cluster(&terraform) : NULL;
     cJSON *caches = stow_put_array(stow_json_new(export->arena), "caches");
     for (size_t i = 0; i < buckets.count; i++) {
@@ -274,8 +322,9 @@ void stow_export_terraform(struct stow_node document, struct stow_export *export
             add_bucket(&buckets.items[i], caches, &terraform);
         }
     }
-    add_output("containers", "The storage servers to start: one at each address", containers,
+    add_output("containers", "The storage servers to start: one on each machine", containers,
                &terraform);
     add_output("caches", "The bucket of each cache", caches, &terraform);
+    add_heading(document, &terraform);
     (export->settings.as_json ? stow_json_print : stow_hcl_print)(terraform.root, &export->text);
 }
