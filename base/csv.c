@@ -184,6 +184,13 @@ size_t stow_csv_column(const struct stow_csv *csv, const char *name)
     return STOW_ABSENT;
 }
 
+bool stow_is_like_formula(struct stow_span text)
+{
+    while (stow_take_byte(&text, '\'')) {
+    }
+    return text.length > 0 && text.bytes[0] && strchr("=+-@\t\r", text.bytes[0]);
+}
+
 char stow_decimal_mark_of(struct stow_span cell)
 {
     double value = 0;

@@ -50,6 +50,9 @@ static inline struct stow_span stow_csv_cell(const struct stow_csv *csv, size_t 
     return column < csv->cells.count ? csv->cells.items[column] : (struct stow_span){"", 0};
 }
 
+/* Whether a spreadsheet would run the text, once any apostrophes before it are gone. */
+bool stow_is_like_formula(struct stow_span text);
+
 /* The decimal mark that a number shows beyond doubt ("0,5", "1.234,56", "1,234,567"), or 0. */
 char stow_decimal_mark_of(struct stow_span cell);
 

@@ -1,5 +1,7 @@
 #include "cli/traces.h"
 
+#include <math.h>
+
 const struct stow_option stow_trace_reading_options[] = {
     {"trace-format", "NAME", "the trace's format, if it is not to be detected", false},
     {"time-scale", "K", "stretch the trace's clock K times", false},
@@ -24,49 +26,74 @@ const struct stow_option stow_trace_filter_options[] = {
     {0},
 };
 
-static uint64_t unit_of(const struct stow_call *call, const char *name)
+const struct stow_option stow_trace_sampling_options[] = {
+    {"sample-rate", "R", "use this share of the objects, picked by key, as SHARDS does", false},
+    {"memory-limit", "SIZE", "sample by key as far as it takes to stay within this", false},
+    {0},
+};
+
+static const char *flag_for(const struct stow_call *call, const char *key)
 {
-    double bytes = stow_option_size(call, name, 1);
-    if (!stow_in_range(bytes, STOW_UNIT_BYTES)) {
-        stow_option_expected(call, name, STOW_UNIT_HINT);
+    char *flag = stow_format(call->arena, "%s", key);
+    for (char *joint = strchr(flag, '_'); joint; joint = strchr(joint, '_')) {
+        *joint = '-';
     }
-    return (uint64_t)bytes;
+    return flag;
 }
 
-static struct stow_csv_layout layout_of(const struct stow_call *call)
+static struct stow_texts values_of(const void *call, const char *key)
 {
-    struct stow_csv_layout layout = {.columns = stow_option_list(call, "columns")};
-    layout.ops = stow_option_list(call, "ops");
-    layout.size_unit_bytes = unit_of(call, "size-unit");
-    layout.offset_unit_bytes = unit_of(call, "offset-unit");
-    if (stow_option_given(call, "time-unit")) {
-        layout.time_unit =
-            stow_time_units[stow_option_choice(call, "time-unit", stow_time_units, 0)];
-    }
-    if (stow_option_given(call, "date-order")) {
-        layout.date_order = stow_option_choice(call, "date-order", stow_date_orders, 0) == 0
-                                ? STOW_DAY_FIRST
-                                : STOW_MONTH_FIRST;
-    }
-    if (stow_option_given(call, "decimal-mark")) {
-        layout.decimal_mark = ".,"[stow_option_choice(call, "decimal-mark", stow_decimal_marks, 0)];
-    }
-    return layout;
+    return stow_option_values(call, flag_for(call, key));
+}
+
+static void expected(const void *call, const char *key, const char *what)
+{
+    stow_option_expected(call, flag_for(call, key), what);
+}
+
+struct stow_settings stow_settings_of(const struct stow_call *call)
+{
+    return (struct stow_settings){values_of, expected, call, call->arena};
 }
 
 struct stow_trace_options stow_trace_options_of(const struct stow_call *call)
 {
-    struct stow_trace_options options = {
-        .paths = call->arguments, .threads = call->threads, .observer = call->observer};
-    options.excludes = stow_option_values(call, "exclude");
-    options.format = stow_option_text(call, "trace-format");
-    options.time_scale = stow_option_number(call, "time-scale", STOW_TIME_SCALES, 1);
-    options.layout = layout_of(call);
-    options.filter.clients = stow_option_list(call, "client");
-    options.filter.requesters = stow_option_list(call, "requester");
-    options.filter.sites = stow_option_list(call, "site");
-    options.filter.key_prefixes = stow_option_values(call, "key-prefix");
-    options.filter.from = stow_option_text(call, "from");
-    options.filter.until = stow_option_text(call, "until");
+    struct stow_settings settings = stow_settings_of(call);
+    struct stow_trace_options options = stow_reading_settings(&settings);
+    options.paths = call->arguments;
+    options.threads = call->threads;
+    options.observer = call->observer;
     return options;
+}
+
+void stow_read_sampling(const struct stow_call *call, double bytes_an_object,
+                        struct stow_trace_options *options)
+{
+    /* The program itself, and its buffers for reading and sorting. */
+    const double fixed_bytes = 40 * STOW_BYTES_PER_MIB;
+    options->sample_rate =
+        stow_option_number(call, "sample-rate", (struct stow_range){0, 1, .above_least = true}, 1);
+    if (!stow_option_given(call, "memory-limit")) {
+        return;
+    }
+    double limit_bytes = stow_option_size(call, "memory-limit", fixed_bytes);
+    if (limit_bytes < STOW_BYTES_PER_MIB) {
+        stow_option_expected(call, "memory-limit", "1MiB or more, such as 512MiB");
+    }
+    double room_bytes = fmax(limit_bytes - fixed_bytes, limit_bytes / 6);
+    options->most_objects = (size_t)fmin(room_bytes / bytes_an_object, STOW_MOST_OBJECTS);
+    if (room_bytes + fixed_bytes > limit_bytes + 1 && stow_ok(call->err)) {
+        stow_note(call->observer,
+                  "stowage needs up to %s besides the objects, so it may pass this --memory-limit",
+                  stow_size_text(call->arena, fixed_bytes));
+    }
+}
+
+uint64_t stow_option_block_bytes(const struct stow_call *call)
+{
+    double bytes = stow_option_size(call, "block-size", 0);
+    if (stow_option_given(call, "block-size") && !stow_in_range(bytes, STOW_WHOLE(512, 0x1p40))) {
+        stow_option_expected(call, "block-size", "a whole number of bytes from 512 to 1TiB");
+    }
+    return (uint64_t)bytes;
 }

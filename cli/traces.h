@@ -24,4 +24,16 @@ extern const struct stow_option stow_trace_filter_options[];
  * spec's entry there is stow_trace_options_read(). */
 struct stow_trace_options stow_trace_options_of(const struct stow_call *call);
 
+/* --sample-rate and --memory-limit, and their reading. `bytes_an_object` is the most that the
+ * command takes for one, which is at least the 40 bytes that opening a trace does. */
+extern const struct stow_option stow_trace_sampling_options[];
+void stow_read_sampling(const struct stow_call *call, double bytes_an_object,
+                        struct stow_trace_options *options);
+
+/* The value of --block-size; 0 if it is not given. */
+uint64_t stow_option_block_bytes(const struct stow_call *call);
+
+/* The call's options, for the readers of workloads/traces/settings.h. */
+struct stow_settings stow_settings_of(const struct stow_call *call);
+
 #endif

@@ -1,3 +1,7 @@
-#include "report/views/views.h"
+#include "report/views/trace.h"
 
-const struct stow_view stow_trace_views[] = {{0}};
+const struct stow_view stow_trace_views[] = {
+    {"trace-stats", stow_view_trace_stats},
+    {"trace-curve", stow_view_trace_curve},
+    {0},
+};

@@ -256,8 +256,12 @@ static void cut_request(struct stow_builder *builder, const struct stow_parcel *
                        MOST_BLOCKS_IN_REQUEST, stow_size_text(arena, (double)block_bytes));
         return;
     }
-    if (piece.size_bytes == 0 && parcel->is_block_trace) {
+    if (piece.size_bytes == 0 && builder->trace->facts.is_block_trace) {
         return;
+    }
+    const char *name = parcel->has_names ? parcel->names[index] : NULL;
+    if (!name && builder->options.wants_names) {
+        name = stow_format(parcel->text_arena, "%llu", (unsigned long long)parcel->keys[index]);
     }
     uint64_t first_key = stow_mix(~parcel->keys[index]);
     uint8_t flags = (piece.flags & STOW_EDGE_HIT) | STOW_HAS_OFFSET | STOW_HAS_OBJECT_SIZE;
@@ -269,13 +273,20 @@ static void cut_request(struct stow_builder *builder, const struct stow_parcel *
         piece.flags = (uint8_t)(flags | (piece.size_bytes < block_bytes ? STOW_PARTIAL : 0));
         pieces->events[pieces->count] = piece;
         pieces->keys[pieces->count] = first_key + block++;
-        pieces->names[pieces->count++] = parcel->names[index];
+        pieces->names[pieces->count++] = name;
         if (pieces->count == STOW_BATCH_EVENTS) {
             store_pieces(builder);
         }
         flags |= STOW_CONTINUES;
         piece.offset_bytes = block_end;
     } while (piece.offset_bytes < end && stow_ok(builder->err));
+}
+
+static bool is_cut(enum stow_cutting cutting, const struct stow_trace_facts *facts)
+{
+    return cutting == STOW_CUT_EVERYTHING ||
+           (cutting != STOW_CUT_NOTHING && facts->is_block_trace) ||
+           (cutting == STOW_CUT_RANGED_TRACES && facts->is_ranged);
 }
 
 void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel)
@@ -285,18 +296,16 @@ void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel)
     if (parcel->count == 0 || !stow_ok(builder->err)) {
         return;
     }
-    facts->is_block_trace |= parcel->is_block_trace;
     struct tally tally = tally_of(parcel);
     count_requests(facts, &tally);
     adopt_labels(builder, parcel);
-    if (options->cutting == STOW_CUT_NOTHING ||
-        (options->cutting == STOW_CUT_BLOCK_TRACES && !parcel->is_block_trace)) {
+    if (!is_cut(options->cutting, facts)) {
         count_events(facts, &tally);
         store(builder, parcel);
         return;
     }
     facts->block_bytes = options->block_bytes ? options->block_bytes : STOW_DISK_BLOCK_BYTES;
-    builder->pieces->has_names = parcel->has_names;
+    builder->pieces->has_names = options->wants_names;
     for (size_t i = 0; i < parcel->count && stow_ok(builder->err); i++) {
         cut_request(builder, parcel, i);
     }

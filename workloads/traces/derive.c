@@ -19,8 +19,8 @@ static struct stow_trace *finish_from(struct stow_builder *builder, stow_event_s
                                       void *context)
 {
     struct stow_parcel *parcel = stow_parcel_new(builder->trace->arena);
-    /* To ask for this cutting is to say that the events are a block trace. */
-    parcel->is_block_trace = builder->options.cutting == STOW_CUT_BLOCK_TRACES;
+    builder->trace->facts.is_block_trace =
+        builder->options.is_block_trace || builder->options.cutting == STOW_CUT_BLOCK_TRACES;
     while (stow_ok(builder->err) && (parcel->count = source(context, parcel->events)) > 0) {
         for (size_t i = 0; i < parcel->count; i++) {
             parcel->keys[i] = parcel->events[i].object;
@@ -28,6 +28,7 @@ static struct stow_trace *finish_from(struct stow_builder *builder, stow_event_s
             parcel->events[i].unused = 0;
         }
         stow_builder_add(builder, parcel);
+        stow_parcel_empty(parcel);
     }
     return stow_builder_finish(builder);
 }
@@ -98,7 +99,7 @@ struct stow_trace *stow_trace_cut(const struct stow_trace *whole, uint64_t block
                                          .wants_names = whole->names.count > 0};
     struct stow_builder builder = start(whole->facts.name, NULL, &options, arena, err);
     struct stow_parcel *parcel = stow_parcel_new(arena);
-    parcel->is_block_trace = whole->facts.is_block_trace;
+    builder.trace->facts.is_block_trace = whole->facts.is_block_trace;
     parcel->has_names = options.wants_names;
     struct stow_spool_cursor cursor =
         stow_spool_cursor(whole->spool, 0, whole->spool_end, arena, err);
@@ -111,6 +112,7 @@ struct stow_trace *stow_trace_cut(const struct stow_trace *whole, uint64_t block
             parcel->names[i] = parcel->has_names ? whole->names.items[object] : NULL;
         }
         stow_builder_add(&builder, parcel);
+        stow_parcel_empty(parcel);
     }
     struct stow_trace *cut = stow_builder_finish(&builder);
     if (cut) {

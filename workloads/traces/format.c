@@ -10,9 +10,29 @@ enum {
     SHOWN_BYTES = 100,
 };
 
+/* Detection takes the first that is convincing, so those with the surest marks come first. */
 const struct stow_trace_format *const stow_trace_formats[] = {
     &stow_native_format,
+    &stow_vscsi_format,
     &stow_oracle_general_format,
+    &stow_cloudfront_format,
+    &stow_cloudtrail_format,
+    &stow_azure_resource_format,
+    &stow_gcs_usage_format,
+    &stow_docker_csv_format,
+    &stow_cloudphysics_csv_format,
+    &stow_fio_iolog_format,
+    &stow_s3_access_format,
+    &stow_azure_analytics_format,
+    &stow_clf_format,
+    &stow_combined_format,
+    &stow_ibm_cos_format,
+    &stow_uber_presto_format,
+    &stow_tencent_photo_format,
+    &stow_blkparse_format,
+    &stow_msr_format,
+    &stow_tencent_block_format,
+    &stow_u32_keys_format,
     NULL,
 };
 

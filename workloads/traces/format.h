@@ -13,6 +13,7 @@ struct stow_trace_format {
     bool (*resembles)(struct stow_span head);
     bool must_be_named;
     bool is_block_trace;
+    bool is_ranged; /* Every read is a range of an object whose size is not logged. */
     bool lacks_times;
     /* A format that is only this one with more fields, so that the two may be mixed freely. */
     const struct stow_trace_format *variant_of;

@@ -94,6 +94,22 @@ static double draw_time_s(struct stow_generator *generator)
     return floor((settings->start_s + at) * 1000) / 1000;
 }
 
+static uint64_t whole_blocks_bytes(double bytes)
+{
+    return (uint64_t)ceil(bytes / STOW_DISK_BLOCK_BYTES) * STOW_DISK_BLOCK_BYTES;
+}
+
+/* A prime above any number of objects shuffles them, so that the popular ones lie apart. */
+static void place_on_volume(const struct stow_generator_settings *settings,
+                            struct stow_event *event)
+{
+    uint64_t place = event->object * UINT64_C(2654435761) % settings->objects;
+    event->offset_bytes = place * whole_blocks_bytes(settings->most_bytes);
+    event->size_bytes = whole_blocks_bytes((double)event->size_bytes);
+    event->flags = STOW_HAS_OFFSET;
+    event->object = 0;
+}
+
 static struct stow_event draw_event(struct stow_generator *generator)
 {
     const struct stow_generator_settings *settings = &generator->settings;
@@ -108,7 +124,10 @@ static struct stow_event draw_event(struct stow_generator *generator)
                         pow(settings->most_bytes / settings->least_bytes, stow_random_share(&own)));
     if (kind >= 1 - settings->delete_share) {
         event.op = STOW_DELETE;
-        event.size_bytes = 0;
+        event.size_bytes = settings->is_block_trace ? event.size_bytes : 0;
+    }
+    if (settings->is_block_trace) {
+        place_on_volume(settings, &event);
     }
     if (settings->sites.count > 0) {
         bool is_home = stow_random_share(&generator->random) < settings->home_share;
@@ -153,6 +172,14 @@ struct stow_trace *stow_generate_trace(const struct stow_generator_settings *set
     for (size_t i = 0; i < settings->sites.count; i++) {
         sites[i] = settings->sites.items[i];
     }
+    struct stow_trace_options own = {0};
+    if (options) {
+        own = *options;
+    }
+    own.is_block_trace = settings->is_block_trace;
+    if (!own.is_block_trace && own.cutting != STOW_CUT_EVERYTHING) {
+        own.cutting = STOW_CUT_NOTHING;
+    }
     return stow_trace_of_source("a generated trace", stow_generator_next,
-                                stow_generator_new(settings, arena), sites, options, arena, err);
+                                stow_generator_new(settings, arena), sites, &own, arena, err);
 }

@@ -19,6 +19,7 @@ struct stow_generator_settings {
     double daily_swing; /* From 0 to 1: the rate is 1 + swing times its mean at 14:00 UTC. */
     double write_share;
     double delete_share;
+    bool is_block_trace; /* The objects are then runs of whole 4 KiB blocks on one volume. */
     struct stow_texts sites;
     double home_share; /* Of an object's requests, from its own site; the rest come from any. */
 };
@@ -31,7 +32,7 @@ struct stow_generator;
 struct stow_generator *stow_generator_new(const struct stow_generator_settings *settings,
                                           struct stow_arena *arena);
 /* A stow_event_source. Events come in time order, to the millisecond; an event's object is its rank
- * in popularity, from 0. */
+ * in popularity, from 0, or in a block trace the volume. */
 size_t stow_generator_next(void *generator, struct stow_event *events);
 
 /* All of it as a trace. `options` may be NULL. */

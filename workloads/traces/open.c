@@ -7,6 +7,7 @@
 #include "workloads/traces/files.h"
 #include "workloads/traces/format.h"
 #include "workloads/traces/formats/formats.h"
+#include "workloads/traces/generator.h"
 #include "workloads/traces/relay.h"
 
 enum {
@@ -76,7 +77,6 @@ static void address(struct reading *reading, const struct stow_scan *scan)
     delivery->stored_bytes = stored_bytes - reading->stored_bytes;
     delivery->result = *scan->result;
     delivery->parcel->has_names = scan->options->wants_names;
-    delivery->parcel->is_block_trace = scan->result->is_block_trace;
     reading->stored_bytes = stored_bytes;
 }
 
@@ -140,6 +140,7 @@ static void read_file(struct stow_relay *relay, size_t file, void *context)
     reading.format = scan.stream ? format_of(opening, scan.stream) : NULL;
     if (reading.format && stow_ok(&err)) {
         result.is_block_trace = reading.format->is_block_trace;
+        result.is_ranged = reading.format->is_ranged;
         result.lacks_times = reading.format->lacks_times;
         reading.format->read(&scan);
         check_mostly_good(&scan, reading.format->name);
@@ -166,6 +167,7 @@ static void check_format(struct opening *opening, const struct delivery *deliver
         opening->first_file = file;
         facts->format = delivery->format->name;
         facts->is_block_trace = delivery->result.is_block_trace;
+        facts->is_ranged = delivery->result.is_ranged;
         facts->has_times = !delivery->result.lacks_times;
     } else if (facts->is_block_trace != delivery->result.is_block_trace ||
                facts->has_times == delivery->result.lacks_times) {
@@ -260,6 +262,12 @@ static bool prepare(struct opening *opening, struct stow_arena *arena, struct st
 struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
                                    struct stow_arena *arena, struct stow_error *err)
 {
+    if (options->generated && stow_filter_new(&options->filter, STOW_ORDER_UNKNOWN, arena, err)) {
+        stow_error_set(err, STOW_EINPUT, "a generated trace takes no filters; they are for logs");
+    }
+    if (options->generated && stow_ok(err)) {
+        return stow_generate_trace(options->generated, options, arena, err);
+    }
     struct opening opening = {.options = options, .model = arena};
     if (!stow_ok(err) || !prepare(&opening, arena, err)) {
         return NULL;
@@ -275,7 +283,8 @@ struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
                               stow_count_text(arena, (double)opening.files.repeats, "file")));
     }
     size_t threads = options->threads > 0 ? options->threads : 1;
-    size_t most_waiting = threads * WAITING_PARCELS_A_THREAD;
+    /* Under a limit on memory, more threads must not take more of it. */
+    size_t most_waiting = (options->most_objects ? 1 : threads) * WAITING_PARCELS_A_THREAD;
     struct stow_relay_work work = {
         .job_count = opening.files.paths.count,
         .threads = threads,

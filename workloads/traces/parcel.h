@@ -25,7 +25,6 @@ struct stow_parcel {
     uint64_t keys[STOW_BATCH_EVENTS];
     const char *names[STOW_BATCH_EVENTS]; /* If `has_names`; any may still be NULL. */
     bool has_names;
-    bool is_block_trace;
     struct stow_dictionary sites;
     struct stow_dictionary readers;
     struct stow_arena *text_arena;

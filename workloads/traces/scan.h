@@ -16,7 +16,8 @@ struct stow_scan_result {
     uint64_t malformed;
     STOW_LIST(struct stow_malformed_line) shown;
     struct stow_texts notes;
-    bool is_block_trace; /* These two start as the format has them, and it may change them. */
+    bool is_block_trace; /* These three start as the format has them, and it may change them. */
+    bool is_ranged;
     bool lacks_times;
 };
 

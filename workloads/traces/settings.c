@@ -1,88 +1,237 @@
 #include "workloads/traces/settings.h"
 
+#include <math.h>
+
 #include "base/file.h"
 
 const char *const stow_time_units[] = {"s", "ms", "us", "ns", "spreadsheet", NULL};
-const char *const stow_date_orders[] = {"day-first", "month-first", NULL};
-const char *const stow_decimal_marks[] = {"point", "comma", NULL};
 
-/* A mapping is written as "time=ts,key=3", as a list of such, or as {"time": "ts", "key": 3}. */
-static struct stow_texts read_mapping(struct stow_node entry, const char *key)
+static struct stow_texts values_of(const struct stow_settings *settings, const char *key)
 {
-    struct stow_arena *arena = entry.source->arena;
-    struct stow_node mapping = stow_get(entry, key);
-    struct stow_texts pairs = {0};
-    if (!cJSON_IsObject(mapping.json)) {
-        pairs = stow_get_texts(entry, key);
-        return stow_split(arena, stow_join(arena, &pairs, ","), ',');
-    }
-    const cJSON *pair = NULL;
-    cJSON_ArrayForEach (pair, mapping.json) {
-        const char *value = cJSON_IsNumber(pair) ? stow_format(arena, "%g", pair->valuedouble)
-                                                 : stow_get_text(mapping, pair->string);
-        STOW_PUSH(arena, &pairs, stow_format(arena, "%s=%s", pair->string, value));
-    }
-    return pairs;
+    return settings->values(settings->source, key);
 }
 
-static const char *read_moment(struct stow_node entry, const char *key)
+static struct stow_texts list_of(const struct stow_settings *settings, const char *key)
 {
-    const cJSON *value = stow_get(entry, key).json;
-    return value && cJSON_IsNumber(value)
-               ? stow_format(entry.source->arena, "%.6f", value->valuedouble)
-               : stow_get_text_or(entry, key, NULL);
+    struct stow_texts values = values_of(settings, key);
+    return stow_split(settings->arena, stow_join(settings->arena, &values, ","), ',');
 }
 
-static uint64_t read_unit(struct stow_node entry, const char *key)
+static const char *text_of(const struct stow_settings *settings, const char *key)
 {
-    double bytes = stow_has(entry, key) ? stow_get_size(entry, key) : 1;
-    if (!stow_in_range(bytes, STOW_UNIT_BYTES)) {
-        stow_node_expected(entry, key, STOW_UNIT_HINT);
+    struct stow_texts values = values_of(settings, key);
+    if (values.count > 1) {
+        settings->expected(settings->source, key, "one value");
     }
-    return (uint64_t)bytes;
+    return values.count > 0 ? values.items[0] : NULL;
 }
 
-static struct stow_csv_layout read_layout(struct stow_node entry)
+static double parsed(const struct stow_settings *settings, const char *key,
+                     bool (*parse)(const char *, double *), struct stow_range range,
+                     const char *hint, double fallback)
 {
-    struct stow_csv_layout layout = {.columns = read_mapping(entry, "columns")};
-    layout.ops = read_mapping(entry, "ops");
-    layout.size_unit_bytes = read_unit(entry, "size_unit");
-    layout.offset_unit_bytes = read_unit(entry, "offset_unit");
-    if (stow_has(entry, "time_unit")) {
-        layout.time_unit = stow_time_units[stow_get_choice(entry, "time_unit", stow_time_units)];
+    const char *text = text_of(settings, key);
+    double value = fallback;
+    if (text && !(parse(text, &value) && stow_in_range(value, range))) {
+        settings->expected(settings->source, key, hint);
+        return fallback;
     }
-    if (stow_has(entry, "date_order")) {
-        layout.date_order = stow_get_choice(entry, "date_order", stow_date_orders) == 0
-                                ? STOW_DAY_FIRST
-                                : STOW_MONTH_FIRST;
+    return value;
+}
+
+static double number_of(const struct stow_settings *settings, const char *key,
+                        struct stow_range range, double fallback)
+{
+    return parsed(settings, key, stow_parse_number, range, stow_range_text(settings->arena, range),
+                  fallback);
+}
+
+static uint64_t unit_of(const struct stow_settings *settings, const char *key)
+{
+    return (uint64_t)parsed(settings, key, stow_parse_size, STOW_WHOLE(1, STOW_BYTES_PER_GIB),
+                            "a whole number of bytes from 1 to 1GiB, such as 512 or 1KiB", 1);
+}
+
+/* The index of the value in `names`, or that of their closing NULL. */
+static size_t choice_of(const struct stow_settings *settings, const char *key,
+                        const char *const *names)
+{
+    const char *text = text_of(settings, key);
+    size_t index = 0;
+    while (names[index] && !(text && stow_span_is_like(stow_span_of(text), names[index]))) {
+        index++;
     }
-    if (stow_has(entry, "decimal_mark")) {
-        layout.decimal_mark = ".,"[stow_get_choice(entry, "decimal_mark", stow_decimal_marks)];
+    if (text && !names[index]) {
+        struct stow_texts choices = stow_texts_of(names);
+        settings->expected(
+            settings->source, key,
+            stow_format(settings->arena, "one of %s", stow_join(settings->arena, &choices, ", ")));
     }
+    return index;
+}
+
+static struct stow_csv_layout layout_of(const struct stow_settings *settings)
+{
+    static const char *const order_names[] = {"day-first", "month-first", NULL};
+    static const enum stow_date_order orders[] = {STOW_DAY_FIRST, STOW_MONTH_FIRST,
+                                                  STOW_ORDER_UNKNOWN};
+    static const char *const mark_names[] = {"point", "comma", NULL};
+    static const char marks[] = {'.', ',', 0};
+    struct stow_csv_layout layout = {.columns = list_of(settings, "columns")};
+    layout.ops = list_of(settings, "ops");
+    layout.time_unit = stow_time_units[choice_of(settings, "time_unit", stow_time_units)];
+    layout.size_unit_bytes = unit_of(settings, "size_unit");
+    layout.offset_unit_bytes = unit_of(settings, "offset_unit");
+    layout.date_order = orders[choice_of(settings, "date_order", order_names)];
+    layout.decimal_mark = marks[choice_of(settings, "decimal_mark", mark_names)];
     return layout;
+}
+
+struct stow_trace_options stow_reading_settings(const struct stow_settings *settings)
+{
+    struct stow_trace_options options = {.excludes = values_of(settings, "exclude")};
+    options.format = text_of(settings, "trace_format");
+    options.time_scale = number_of(settings, "time_scale", STOW_BETWEEN(1e-6, 1e6), 1);
+    options.layout = layout_of(settings);
+    options.filter.clients = list_of(settings, "client");
+    options.filter.requesters = list_of(settings, "requester");
+    options.filter.sites = list_of(settings, "site");
+    options.filter.key_prefixes = values_of(settings, "key_prefix");
+    options.filter.from = text_of(settings, "from");
+    options.filter.until = text_of(settings, "until");
+    return options;
+}
+
+static bool parse_moment(const char *text, double *time_s)
+{
+    int64_t time_us = 0;
+    if (!stow_parse_date(stow_span_of(text), STOW_ORDER_UNKNOWN, &time_us)) {
+        return stow_parse_number(text, time_s);
+    }
+    *time_s = (double)time_us / 1e6;
+    return true;
+}
+
+/* Given alone, either end of the range pushes the other's default out of its way. */
+static void read_sizes(const struct stow_settings *settings, struct stow_generator_settings *made)
+{
+    const struct stow_range sizes = STOW_BETWEEN(1, made->is_block_trace ? 0x1p30 : 0x1p40);
+    const char *hint = stow_format(settings->arena, "a size from 1 byte to %s, such as 64KiB",
+                                   stow_size_text(settings->arena, sizes.most));
+    double least = parsed(settings, "min_size", stow_parse_size, sizes, hint, NAN);
+    double most = parsed(settings, "max_size", stow_parse_size, sizes, hint, NAN);
+    if (least > most) {
+        settings->expected(settings->source, "max_size", "no less than the smallest size");
+    }
+    made->least_bytes = isnan(least) ? fmin(made->least_bytes, most) : least;
+    made->most_bytes = isnan(most) ? fmax(made->most_bytes, least) : most;
+}
+
+/* "3" is three sites with made-up names. */
+static struct stow_texts sites_of(const struct stow_settings *settings)
+{
+    struct stow_texts named = list_of(settings, "sites");
+    double count = (double)named.count;
+    bool is_count = named.count == 1 && stow_parse_number(named.items[0], &count);
+    struct stow_texts sites = {0};
+    if (!stow_in_range(count, STOW_WHOLE(0, 1000))) {
+        settings->expected(settings->source, "sites", "up to 1,000 names, or their number");
+        return sites;
+    }
+    for (size_t i = 0; i < (size_t)count; i++) {
+        stow_texts_add_once(settings->arena, &sites,
+                            is_count ? stow_format(settings->arena, "site-%zu", i + 1)
+                                     : stow_lower_case(settings->arena, named.items[i]));
+    }
+    return sites;
+}
+
+struct stow_generator_settings stow_generating_settings(const struct stow_settings *settings)
+{
+    static const char *const kinds[] = {"objects", "blocks", NULL};
+    struct stow_generator_settings made = stow_usual_generator_settings;
+    made.seed = (uint64_t)number_of(settings, "seed", STOW_WHOLE(0, 0x1p53), (double)made.seed);
+    made.requests =
+        (uint64_t)number_of(settings, "requests", STOW_WHOLE(1, 1e10), (double)made.requests);
+    made.objects =
+        (uint32_t)number_of(settings, "objects", STOW_WHOLE(1, STOW_MOST_OBJECTS), made.objects);
+    made.zipf_exponent = number_of(settings, "zipf", STOW_BETWEEN(0, 5), made.zipf_exponent);
+    made.is_block_trace = choice_of(settings, "kind", kinds) == 1;
+    read_sizes(settings, &made);
+    made.start_s = parsed(settings, "start", parse_moment, STOW_BETWEEN(0, 1e10),
+                          "a date from 1970 on such as 2026-04-03, or Unix seconds", made.start_s);
+    made.duration_s = parsed(settings, "duration", stow_parse_duration, STOW_BETWEEN(1e-3, 1e10),
+                             STOW_DURATION_HINT, made.duration_s);
+    made.daily_swing = number_of(settings, "daily_swing", STOW_SHARE, made.daily_swing);
+    made.write_share = number_of(settings, "write_share", STOW_SHARE, made.write_share);
+    made.delete_share = number_of(settings, "delete_share",
+                                  STOW_BETWEEN(0, 1 - made.write_share + 1e-12), made.delete_share);
+    made.sites = sites_of(settings);
+    made.home_share = number_of(settings, "home_share", STOW_SHARE, made.home_share);
+    return made;
+}
+
+static const char *scalar_text(const cJSON *value, struct stow_arena *arena)
+{
+    char text[STOW_EXACT_TEXT_BYTES];
+    if (!cJSON_IsNumber(value)) {
+        return cJSON_GetStringValue(value);
+    }
+    stow_exact_text(value->valuedouble, text);
+    return stow_format(arena, "%s", text);
+}
+
+/* A mapping may be an object: {"time": "ts", "size": 4} is time=ts and size=4. */
+static struct stow_texts values_in_node(const void *source, const char *key)
+{
+    const struct stow_node *entry = source;
+    struct stow_arena *arena = entry->source->arena;
+    const cJSON *value = stow_get(*entry, key).json;
+    bool has_items = value && (cJSON_IsArray(value) || cJSON_IsObject(value));
+    struct stow_texts values = {0};
+    for (const cJSON *item = has_items ? value->child : value; item;
+         item = has_items ? item->next : NULL) {
+        const char *text = scalar_text(item, arena);
+        if (!text) {
+            stow_node_expected(*entry, key, "text or a number, or a list of them");
+        } else {
+            STOW_PUSH(arena, &values,
+                      cJSON_IsObject(value) ? stow_format(arena, "%s=%s", item->string, text)
+                                            : text);
+        }
+    }
+    return values;
+}
+
+static void expected_in_node(const void *source, const char *key, const char *what)
+{
+    stow_node_expected(*(const struct stow_node *)source, key, what);
 }
 
 struct stow_trace_options stow_trace_options_read(struct stow_node entry, const char *spec_path)
 {
-    struct stow_trace_options options = {.paths = stow_get_texts(entry, "trace")};
-    if (options.paths.count == 0) {
+    struct stow_arena *arena = entry.source->arena;
+    struct stow_settings settings = {values_in_node, expected_in_node, &entry, arena};
+    struct stow_trace_options options = stow_reading_settings(&settings);
+    struct stow_node trace = stow_get(entry, "trace");
+    if (cJSON_IsObject(trace.json)) {
+        stow_node_allow(trace, (const char *[]){"seed", "requests", "objects", "zipf", "kind",
+                                                "min_size", "max_size", "start", "duration",
+                                                "daily_swing", "write_share", "delete_share",
+                                                "sites", "home_share", NULL});
+        settings.source = &trace;
+        struct stow_generator_settings generated = stow_generating_settings(&settings);
+        options.generated = stow_copy(arena, &generated, 1, sizeof generated);
+        return options;
+    }
+    struct stow_texts paths = stow_get_texts(entry, "trace");
+    if (paths.count == 0) {
         stow_node_expected(entry, "trace", "a file or folder of logs, or a list of them");
     }
-    for (size_t i = 0; i < options.paths.count; i++) {
-        const char **path = &options.paths.items[i];
-        if (!stow_same(*path, "-")) {
-            *path = stow_path_beside(entry.source->arena, spec_path, *path);
-        }
+    for (size_t i = 0; i < paths.count; i++) {
+        const char *path = paths.items[i];
+        STOW_PUSH(arena, &options.paths,
+                  stow_same(path, "-") ? path : stow_path_beside(arena, spec_path, path));
     }
-    options.excludes = stow_get_texts(entry, "exclude");
-    options.format = stow_get_text_or(entry, "trace_format", NULL);
-    options.time_scale = stow_get_number_or(entry, "time_scale", STOW_TIME_SCALES, 1);
-    options.layout = read_layout(entry);
-    options.filter.clients = stow_get_texts(entry, "client");
-    options.filter.requesters = stow_get_texts(entry, "requester");
-    options.filter.sites = stow_get_texts(entry, "site");
-    options.filter.key_prefixes = stow_get_texts(entry, "key_prefix");
-    options.filter.from = read_moment(entry, "from");
-    options.filter.until = read_moment(entry, "until");
     return options;
 }

@@ -1,10 +1,10 @@
-/* settings.h: how an entry of a spec names a trace. The keys are the command line's options, with
- * `_` for `-`; docs/traces.md lists them. */
+/* settings.h: the settings that name a trace and say how to read or generate it. They are the same
+ * on the command line (--time-scale) and in a spec (time_scale); docs/traces.md lists them. */
 #ifndef STOW_WORKLOADS_TRACES_SETTINGS_H
 #define STOW_WORKLOADS_TRACES_SETTINGS_H
 
 #include "base/node.h"
-#include "workloads/traces/trace.h"
+#include "workloads/traces/generator.h"
 
 /* For the entry's stow_node_allow(). */
 #define STOW_TRACE_KEYS                                                                            \
@@ -12,15 +12,21 @@
         "offset_unit", "date_order", "decimal_mark", "client", "requester", "site", "key_prefix",  \
         "from", "until"
 
-#define STOW_TIME_SCALES STOW_BETWEEN(1e-6, 1e6)
-#define STOW_UNIT_BYTES STOW_WHOLE(1, 0x1p30)
-#define STOW_UNIT_HINT "a whole number of bytes from 1 to 1GiB, such as 512 or 1KiB"
-/* The values of date_order and decimal_mark. Each ends with NULL. */
-extern const char *const stow_date_orders[];
-extern const char *const stow_decimal_marks[];
+/* Where settings come from. Keys are spelled as in a spec. */
+struct stow_settings {
+    struct stow_texts (*values)(const void *source, const char *key); /* As text; none if absent. */
+    void (*expected)(const void *source, const char *key, const char *what); /* Records an error. */
+    const void *source;
+    struct stow_arena *arena;
+};
 
-/* `trace` is a path or a list of them, relative to the spec. Errors go to the node's source. The
- * caller sets threads, observer and what it wants of the trace. */
+/* All but the paths. */
+struct stow_trace_options stow_reading_settings(const struct stow_settings *settings);
+struct stow_generator_settings stow_generating_settings(const struct stow_settings *settings);
+
+/* From an entry of a spec. Its `trace` is a path or a list of them, relative to the spec, or an
+ * object of the generator's settings. Errors go to the node's source. The caller sets threads,
+ * observer and what it wants of the trace. */
 struct stow_trace_options stow_trace_options_read(struct stow_node entry, const char *spec_path);
 
 #endif

@@ -30,13 +30,17 @@ uint64_t stow_trace_key(const struct stow_trace *trace, uint32_t object)
     return trace->numbering.keys.items[object];
 }
 
+const char *stow_trace_logged_name(const struct stow_trace *trace, uint32_t object)
+{
+    return object < trace->names.count ? trace->names.items[object] : NULL;
+}
+
 const char *stow_trace_name(const struct stow_trace *trace, uint32_t object,
                             struct stow_arena *arena)
 {
-    if (object < trace->names.count && trace->names.items[object]) {
-        return trace->names.items[object];
-    }
-    return stow_format(arena, "%llu", (unsigned long long)stow_trace_key(trace, object));
+    const char *name = stow_trace_logged_name(trace, object);
+    return name ? name
+                : stow_format(arena, "%llu", (unsigned long long)stow_trace_key(trace, object));
 }
 
 const char *stow_trace_site(const struct stow_trace *trace, uint16_t site)

@@ -34,9 +34,10 @@ enum {
  * `object_bytes` its size, `size_bytes` the bytes moved within it, and `offset_bytes` where those
  * start in the volume or whole object. */
 enum stow_cutting {
-    STOW_CUT_NOTHING,      /* In a block trace, an object is then a whole volume. */
-    STOW_CUT_BLOCK_TRACES, /* Object traces stay whole. */
-    STOW_CUT_EVERYTHING,   /* With no offset a request starts at 0; with no size it is one block. */
+    STOW_CUT_NOTHING,       /* In a block trace, an object is then a whole volume. */
+    STOW_CUT_BLOCK_TRACES,  /* Object traces stay whole. */
+    STOW_CUT_RANGED_TRACES, /* Block traces, and those whose facts say `is_ranged`. */
+    STOW_CUT_EVERYTHING, /* With no offset a request starts at 0; with no size it is one block. */
 };
 
 /* For a CSV file that is not in the native layout. */
@@ -63,15 +64,19 @@ struct stow_trace_filter {
     const char *until;
 };
 
+struct stow_generator_settings;
+
 /* All zero, but for `paths`, is a good start. */
 struct stow_trace_options {
     struct stow_texts paths;    /* Files, folders, or "-". */
     struct stow_texts excludes; /* Patterns of file names to pass over in folders. */
-    const char *format;         /* NULL to detect it. */
+    const struct stow_generator_settings *generated; /* In place of the paths. */
+    const char *format;                              /* NULL to detect it. */
     struct stow_csv_layout layout;
     struct stow_trace_filter filter;
     double time_scale; /* Stretches the clock, about the first event. 0 is 1. */
 
+    bool is_block_trace; /* For a trace made of events. STOW_CUT_BLOCK_TRACES implies it. */
     enum stow_cutting cutting;
     uint64_t block_bytes; /* 0 is STOW_DISK_BLOCK_BYTES. */
 
@@ -123,6 +128,7 @@ struct stow_trace_facts {
     bool has_times;
     bool has_sizes;      /* Some request moved a byte. */
     bool is_block_trace; /* Keys are volumes, and every event has an offset. */
+    bool is_ranged;      /* Requests are ranges of objects whose sizes are not logged. */
     bool was_reordered;
     uint8_t flags_seen; /* Each enum stow_event_flag that some request has. */
 
@@ -181,6 +187,8 @@ uint64_t stow_trace_key(const struct stow_trace *trace, uint32_t object);
  * name if the trace has none, or was opened without `wants_names`. */
 const char *stow_trace_name(const struct stow_trace *trace, uint32_t object,
                             struct stow_arena *arena);
+/* The same, but NULL where that would make one up. */
+const char *stow_trace_logged_name(const struct stow_trace *trace, uint32_t object);
 /* In lower case; "" for site 0. */
 const char *stow_trace_site(const struct stow_trace *trace, uint16_t site);
 struct stow_reader stow_trace_reader(const struct stow_trace *trace, uint32_t reader);

@@ -29,8 +29,6 @@ bool stow_field_scaled(struct stow_span field, uint64_t unit, uint64_t *product)
 bool stow_field_time(struct stow_span field, int power, int64_t *time_us)
 {
     static const uint64_t tens[] = {1, 10, 100, 1000, 10000, 100000, 1000000};
-    /* Some 30,000 years, so that no sum of times overflows. */
-    const uint64_t latest_us = UINT64_C(1000000000000000000);
     uint64_t units = 0;
     if (!stow_take_whole(&field, &units)) {
         return false;
@@ -40,7 +38,7 @@ bool stow_field_time(struct stow_span field, int power, int64_t *time_us)
     } else if (__builtin_mul_overflow(units, tens[power], &units)) {
         return false;
     }
-    if (units > latest_us || (field.length > 0 && !stow_take_byte(&field, '.'))) {
+    if (units > (uint64_t)STOW_LATEST_US || (field.length > 0 && !stow_take_byte(&field, '.'))) {
         return false;
     }
     for (size_t i = 0; i < field.length; i++) {
@@ -154,10 +152,32 @@ bool stow_find_columns(struct stow_scan *scan, struct stow_csv *csv, const char 
     return !scan->is_trial;
 }
 
-bool stow_is_header_again(const struct stow_csv *row, const char *const *names,
-                          const size_t *columns)
+bool stow_pick_fields(const struct stow_csv *row, const size_t *columns, size_t count,
+                      struct stow_span *fields)
 {
-    return stow_span_is_like(stow_csv_cell(row, columns[0]), names[0]);
+    bool has_all = true;
+    for (size_t i = 0; i < count; i++) {
+        fields[i] = stow_csv_cell(row, columns[i]);
+        has_all &= columns[i] < row->cells.count;
+    }
+    return has_all;
+}
+
+const char *stow_unless_header(struct stow_span field, const char *name, const char *fault,
+                               struct stow_record *record)
+{
+    record->kind = STOW_NOT_A_RECORD;
+    return stow_span_is_like(field, name) ? NULL : fault;
+}
+
+const char *stow_read_extent(struct stow_span offset, uint64_t offset_unit, struct stow_span size,
+                             uint64_t size_unit, struct stow_record *record)
+{
+    record->flags |= STOW_HAS_OFFSET;
+    if (!stow_field_scaled(offset, offset_unit, &record->offset_bytes)) {
+        return STOW_BAD_OFFSET;
+    }
+    return stow_field_scaled(size, size_unit, &record->size_bytes) ? NULL : STOW_BAD_SIZE;
 }
 
 struct stow_csv stow_headless_csv(struct stow_scan *scan)

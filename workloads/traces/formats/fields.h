@@ -11,6 +11,9 @@ enum {
     STOW_HTTP_PARTIAL = 206,
 };
 
+/* Some 30,000 years, so that no sum of times overflows. */
+#define STOW_LATEST_US INT64_C(1000000000000000000)
+
 #define STOW_BAD_TIME "its time cannot be read"
 #define STOW_BAD_SIZE "its size is not a number of bytes"
 #define STOW_BAD_OFFSET "its offset is not a whole number"
@@ -57,9 +60,16 @@ enum stow_record_kind stow_kind_of_scsi(uint64_t code);
  * fails; in a trial it always returns false, since the header settles the format. */
 bool stow_find_columns(struct stow_scan *scan, struct stow_csv *csv, const char *const *names,
                        size_t *columns);
-/* Whether a row is that header again, as in files that were joined. */
-bool stow_is_header_again(const struct stow_csv *row, const char *const *names,
-                          const size_t *columns);
+/* Returns false if the row is too short to have them all. */
+bool stow_pick_fields(const struct stow_csv *row, const size_t *columns, size_t count,
+                      struct stow_span *fields);
+/* `fault`; or NULL and no record, if the field is its column's name, as in files that were joined.
+ */
+const char *stow_unless_header(struct stow_span field, const char *name, const char *fault,
+                               struct stow_record *record);
+/* Sets the record's offset and size, each given in its own unit. Returns the fault, or NULL. */
+const char *stow_read_extent(struct stow_span offset, uint64_t offset_unit, struct stow_span size,
+                             uint64_t size_unit, struct stow_record *record);
 /* For CSV with no header: the separator that the first lines use most. */
 struct stow_csv stow_headless_csv(struct stow_scan *scan);
 

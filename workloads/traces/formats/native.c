@@ -42,6 +42,15 @@ static inline struct stow_span cell_of(const struct native *native, const struct
     return stow_csv_cell(row, native->layout.columns[role]);
 }
 
+/* Without the apostrophe that keeps a spreadsheet from running it. */
+static inline struct stow_span text_of(const struct native *native, const struct stow_csv *row,
+                                       enum stow_role role)
+{
+    struct stow_span cell = cell_of(native, row, role);
+    return stow_span_starts(cell, "'") && stow_is_like_formula(cell) ? stow_span_after(cell, 1)
+                                                                     : cell;
+}
+
 static enum stow_record_kind kind_of(const struct native *native, struct stow_span op)
 {
     const struct stow_native_layout *layout = &native->layout;
@@ -176,9 +185,9 @@ static const char *parse_extras(struct native *native, const struct stow_csv *ro
                   (whole.length > 0 ? STOW_HAS_OBJECT_SIZE : 0) |
                   (is_true(cell_of(native, row, STOW_PARTIAL_ROLE)) ? STOW_PARTIAL : 0) |
                   (is_true(cell_of(native, row, STOW_EDGE_HIT_ROLE)) ? STOW_EDGE_HIT : 0));
-    record->site = cell_of(native, row, STOW_SITE_ROLE);
-    record->client = cell_of(native, row, STOW_CLIENT_ROLE);
-    record->requester = cell_of(native, row, STOW_REQUESTER_ROLE);
+    record->site = text_of(native, row, STOW_SITE_ROLE);
+    record->client = text_of(native, row, STOW_CLIENT_ROLE);
+    record->requester = text_of(native, row, STOW_REQUESTER_ROLE);
     if (layout->columns[STOW_STATUS_ROLE] != STOW_ABSENT) {
         uint64_t status = 0;
         if (!stow_field_count(cell_of(native, row, STOW_STATUS_ROLE), &status)) {
@@ -219,7 +228,7 @@ static const char *parse_request(struct native *native, const struct stow_csv *r
         return "its op is not read, write or delete (--ops adds other words)";
     }
     record->container = stow_csv_cell(row, layout->container_column);
-    record->key = cell_of(native, row, STOW_KEY_ROLE);
+    record->key = text_of(native, row, STOW_KEY_ROLE);
     if (record->key.length == 0 && record->kind != STOW_RECORD_IGNORED) {
         return "its key is empty";
     }
@@ -255,6 +264,8 @@ static void read_rows(struct stow_scan *scan)
     }
     stow_native_conventions(scan, &csv, &native.layout);
     scan->result->is_block_trace = native.layout.is_block_trace;
+    scan->result->is_ranged = native.layout.columns[STOW_OFFSET_ROLE] != STOW_ABSENT &&
+                              native.layout.columns[STOW_OBJECT_SIZE_ROLE] == STOW_ABSENT;
     scan->result->lacks_times = native.layout.columns[STOW_TIME_ROLE] == STOW_ABSENT;
     stow_scan_rows(scan, &csv, parse, &native);
 }

@@ -1,0 +1,55 @@
+/* curve.h: the miss ratios of an LRU cache at many sizes.
+ *
+ * Reads and writes are both requests, and both leave their object in the cache at the size that
+ * they show; a delete removes it. A read that finds a different logged object size has found an
+ * old version, and misses. An object larger than the whole cache is not admitted.
+ *
+ * One pass gives every size that holds the largest object. Not admitting an object breaks the order
+ * between sizes, so each smaller size takes a pass of its own. */
+#ifndef STOW_WORKLOADS_CURVES_CURVE_H
+#define STOW_WORKLOADS_CURVES_CURVE_H
+
+#include "base/json.h"
+#include "workloads/traces/trace.h"
+
+enum {
+    /* The most that opening a trace and drawing its curve take; 41 if no object changes size. */
+    STOW_CURVE_BYTES_AN_OBJECT = 64,
+    STOW_MOST_CURVE_SIZES = 10000,
+};
+
+/* A ratio of nothing is NAN. */
+struct stow_curve_point {
+    uint64_t size_bytes;
+    double misses;
+    double miss_ratio;
+    double byte_miss_ratio;
+    double read_miss_ratio;
+    /* Of a sample: the true ratio is within this much, about 19 times in 20. Otherwise 0. */
+    double miss_ratio_error;
+    double byte_miss_ratio_error;
+};
+
+struct stow_curve {
+    STOW_LIST(struct stow_curve_point) points;
+    struct stow_curve_point unlimited; /* The misses that no size avoids. */
+    double requests;
+};
+
+struct stow_curve_request {
+    /* The points come in this order. With none, there are four to each doubling, up to the size
+     * that holds everything. */
+    const uint64_t *sizes_bytes;
+    size_t size_count;
+    uint64_t uniform_bytes; /* If not 0, the size of every object and request. */
+    const struct stow_observer *observer;
+};
+
+bool stow_draw_curve(const struct stow_trace *trace, const struct stow_curve_request *request,
+                     struct stow_arena *arena, struct stow_curve *curve, struct stow_error *err);
+
+/* The answer of `trace curve`: schemas/trace-curve.schema.json. */
+cJSON *stow_curve_answer(const struct stow_trace *trace, const struct stow_curve_request *request,
+                         const struct stow_curve *curve, struct stow_arena *arena);
+
+#endif

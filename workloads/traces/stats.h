@@ -1,0 +1,59 @@
+/* stats.h: what a planner wants to know of a trace. It takes one pass, and 24 bytes an object.
+ *
+ * Give it a trace that is not sampled, and is cut only if it is a block trace: the objects are then
+ * blocks, while sizes and rates are still those of whole requests. A request here is a read or a
+ * write. What cannot be known is NAN. */
+#ifndef STOW_WORKLOADS_TRACES_STATS_H
+#define STOW_WORKLOADS_TRACES_STATS_H
+
+#include "base/json.h"
+#include "workloads/traces/skew.h"
+#include "workloads/traces/trace.h"
+
+/* Requests of more than half of `up_to_bytes`, and at most that. */
+struct stow_size_class {
+    double up_to_bytes;
+    double requests;
+    double bytes;
+};
+
+struct stow_load {
+    double reads;
+    double writes;
+    double read_bytes;
+    double write_bytes;
+};
+
+struct stow_trace_stats {
+    double read_share;
+    double requests_per_s;
+    double peak_requests_per_s; /* In the busiest whole `peak_window_s`. */
+    double peak_window_s;
+
+    double mean_request_bytes;
+    double median_request_bytes; /* These three are at most 1.6% too high. */
+    double p90_request_bytes;
+    double p99_request_bytes;
+    double largest_request_bytes;
+    STOW_LIST(struct stow_size_class) size_classes; /* Rising; none is empty. */
+
+    double working_set_bytes; /* Each object at the largest that it was seen to be. */
+    double objects_read;
+    double objects_read_once;
+    struct stow_popularity popularity;
+    double zipf_exponent;
+
+    struct stow_load *by_site;
+    struct stow_load *by_period; /* Each is `period_s` long, from the first event. */
+    size_t period_count;
+    double period_s;
+};
+
+bool stow_measure_trace(const struct stow_trace *trace, struct stow_arena *arena,
+                        struct stow_trace_stats *stats, struct stow_error *err);
+
+/* The answer of `trace stats`: schemas/trace-stats.schema.json. */
+cJSON *stow_stats_answer(const struct stow_trace *trace, const struct stow_trace_stats *stats,
+                         struct stow_arena *arena);
+
+#endif
