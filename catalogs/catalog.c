@@ -8,8 +8,6 @@
 #include "base/map.h"
 #include "catalogs/volume_reader.h"
 
-#define LOCAL_KEYS "gib", "disks", "kind", "read_iops", "write_iops", "read_mibps", "write_mibps"
-
 static double limit_or_unknown(struct stow_node node, const char *key)
 {
     return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
@@ -19,7 +17,8 @@ static struct stow_local_disks read_local_disks(struct stow_node node)
 {
     /* Providers quote IOPS for 4 KiB requests, so that much throughput is certain. */
     const double least_mibps_per_iops = 4.0 / 1024;
-    stow_node_allow(node, (const char *[]){LOCAL_KEYS, NULL});
+    stow_node_allow(node, (const char *[]){"gib", "disks", "kind", "read_iops", "write_iops",
+                                           "read_mibps", "write_mibps", "least_p99_ms", NULL});
     struct stow_local_disks local = {
         .gib = stow_get_number_or(node, "gib", STOW_ZERO_OR_MORE, 0),
         .read_iops = limit_or_unknown(node, "read_iops"),
@@ -29,6 +28,9 @@ static struct stow_local_disks read_local_disks(struct stow_node node)
                                           local.read_iops * least_mibps_per_iops);
     local.write_mibps = stow_get_number_or(node, "write_mibps", STOW_ZERO_OR_MORE,
                                            local.write_iops * least_mibps_per_iops);
+    /* A hard disk may have to wait a whole turn, at 7,200 a minute. */
+    double turn_ms = stow_same(stow_get_text_or(node, "kind", NULL), "hdd") ? 8 : 0;
+    local.least_p99_ms = stow_get_number_or(node, "least_p99_ms", STOW_ZERO_OR_MORE, turn_ms);
     return local;
 }
 

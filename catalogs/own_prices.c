@@ -4,6 +4,7 @@
 
 #include "base/document.h"
 #include "base/suggest.h"
+#include "catalogs/store.h"
 
 static double percent_for(const struct stow_discount *discounts, size_t count, const char *provider,
                           const char *service)
@@ -139,6 +140,15 @@ static bool describes_product(const cJSON *patch, const struct stow_section *sec
     return section->service != STOW_VOLUMES || stow_member(patch, "iops");
 }
 
+static void check_destination(struct stow_node patch, const char *name)
+{
+    struct stow_arena *arena = patch.source->arena;
+    struct stow_texts regions = stow_known_regions(arena);
+    if (strchr(name, ':') && !stow_texts_contain(&regions, name)) {
+        stow_node_fail(patch, "name", "is \"%s\"; %s", name, stow_suggest(arena, name, &regions));
+    }
+}
+
 static cJSON *new_entry(struct stow_node patch, const struct stow_section *section, cJSON *catalog)
 {
     struct stow_arena *arena = patch.source->arena;
@@ -154,13 +164,21 @@ static cJSON *new_entry(struct stow_node patch, const struct stow_section *secti
             "is \"%s\", which the catalog lacks (a new %s needs its shape, or \"like\"); %s", name,
             section->noun, suggest_entry(catalog, section, name, arena));
     }
+    if (section->service == STOW_TRANSFER) {
+        check_destination(patch, name);
+    }
     cJSON *parent = catalog;
     if (!section->is_single) {
         parent = stow_member(catalog, section->key);
         parent = parent ? parent : stow_put_array(catalog, section->key);
     }
     const char *key = section->is_single ? section->key : NULL;
-    return model ? stow_put_copy(parent, key, model) : stow_put_object(parent, key);
+    cJSON *entry = model ? stow_put_copy(parent, key, model) : stow_put_object(parent, key);
+    /* Another type's reserved and spot prices say nothing of this one's. */
+    for (size_t i = 0; i < STOW_PRICING_COUNT && section->service == STOW_MACHINES; i++) {
+        cJSON_DeleteItemFromObjectCaseSensitive(entry, stow_price_keys[i]);
+    }
+    return entry;
 }
 
 static void apply_entry(struct stow_node patch, const struct stow_section *section,

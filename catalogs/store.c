@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
+#include "catalogs/builtin.h"
 #include "catalogs/entries.h"
 
 enum {
@@ -72,6 +73,16 @@ struct stow_texts stow_stored_regions(struct stow_arena *arena)
     closedir(folder);
     if (regions.count > 0) {
         qsort(regions.items, regions.count, sizeof *regions.items, by_text);
+    }
+    return regions;
+}
+
+struct stow_texts stow_known_regions(struct stow_arena *arena)
+{
+    struct stow_texts regions = stow_builtin_storage_regions(arena);
+    struct stow_texts stored = stow_stored_regions(arena);
+    for (size_t i = 0; i < stored.count; i++) {
+        stow_texts_add_once(arena, &regions, stored.items[i]);
     }
     return regions;
 }

@@ -16,6 +16,9 @@ const char *stow_store_path(struct stow_arena *arena, const char *region);
 /* The regions that have a catalog there, sorted. */
 struct stow_texts stow_stored_regions(struct stow_arena *arena);
 
+/* Those, and every region that has a built-in price. */
+struct stow_texts stow_known_regions(struct stow_arena *arena);
+
 /* Makes the folder if need be. */
 bool stow_store_prepare(struct stow_arena *arena, struct stow_error *err);
 

@@ -91,6 +91,7 @@ void stow_read_volume_type(struct stow_node node, struct stow_volume_type *type)
                                        "usd_per_disk_month",
                                        "usd_per_million_ops",
                                        "io_kib",
+                                       "least_p99_ms",
                                        "iops",
                                        "mibps",
                                        "per_machine",
@@ -113,6 +114,7 @@ void stow_read_volume_type(struct stow_node node, struct stow_volume_type *type)
                                   : stow_get_number(node, "usd_per_gib_month", STOW_ZERO_OR_MORE);
     type->usd_per_million_ops = amount_or_zero(node, "usd_per_million_ops");
     type->io_kib = ceiling_or_none(node, "io_kib");
+    type->least_p99_ms = amount_or_zero(node, "least_p99_ms");
     type->is_per_machine = stow_get_bool_or(node, "per_machine", false);
     read_attach_rules(stow_get(node, "attaches_to"), type);
     /* A type is often unusable just because these are not known. */

@@ -6,7 +6,6 @@
 #include "base/document.h"
 #include "base/file.h"
 #include "base/suggest.h"
-#include "catalogs/builtin.h"
 #include "catalogs/own_prices.h"
 #include "catalogs/store.h"
 
@@ -125,11 +124,7 @@ static void read_flags(const struct stow_call *call, struct own_prices *own)
 static void check_region_exists(struct stow_node overlay, const char *pattern)
 {
     struct stow_arena *arena = overlay.source->arena;
-    struct stow_texts regions = stow_builtin_storage_regions(arena);
-    struct stow_texts stored = stow_stored_regions(arena);
-    for (size_t i = 0; i < stored.count; i++) {
-        stow_texts_add_once(arena, &regions, stored.items[i]);
-    }
+    struct stow_texts regions = stow_known_regions(arena);
     for (size_t i = 0; i < regions.count; i++) {
         if (fnmatch(pattern, regions.items[i], 0) == 0) {
             return;

@@ -74,7 +74,7 @@ static bool load_stored(const struct stow_call *call, const char *path, const ch
 
 static bool refuse_region(const struct stow_call *call, const char *region)
 {
-    struct stow_texts regions = stow_builtin_storage_regions(call->arena);
+    struct stow_texts regions = stow_known_regions(call->arena);
     const char *remedy = "";
     if (stow_is_region_name(region)) {
         remedy =
@@ -111,14 +111,14 @@ static double age_in_days(const char *as_of)
     return -1;
 }
 
-static void warn_if_old(const struct stow_call *call, const struct stow_catalog *catalog)
+static void warn_if_old(const struct stow_call *call, const char *what, const char *region,
+                        const char *as_of)
 {
-    if (age_in_days(catalog->as_of) > DAYS_UNTIL_OLD) {
-        stow_note(
-            call->observer,
-            "warning: the prices for %s date from %s, more than %d days ago; `stowage catalog "
-            "update %s` fetches today's",
-            catalog->region, catalog->as_of, DAYS_UNTIL_OLD, catalog->region);
+    if (age_in_days(as_of) > DAYS_UNTIL_OLD) {
+        stow_note(call->observer,
+                  "warning: the %s for %s date from %s, more than %d days ago; `stowage catalog "
+                  "update %s` fetches today's",
+                  what, region, as_of, DAYS_UNTIL_OLD, region);
     }
 }
 
@@ -161,7 +161,7 @@ bool stow_load_catalog(const struct stow_call *call, const char *region,
         !stow_apply_own_prices(call, spec, true, catalog)) {
         return false;
     }
-    warn_if_old(call, catalog);
+    warn_if_old(call, "prices", catalog->region, catalog->as_of);
     return true;
 }
 
@@ -186,6 +186,9 @@ bool stow_load_storage(const struct stow_call *call, const char *region,
         return false;
     }
     *storage = catalog.storage;
+    if (spec && storage->class_count > 0) {
+        warn_if_old(call, "storage prices", catalog.region, storage->classes[0].as_of);
+    }
     return storage->class_count > 0 ||
            stow_fail(call->err, STOW_EINPUT,
                      "no object storage price is known for %s; give one with --overlay FILE",

@@ -129,6 +129,9 @@ def make_volume(row: Row, region: str) -> Record:
     volume |= {"iops": iops_rule(row), "mibps": mibps_rule(row)}
     if not region.endswith(":" + row["price_region"]):
         volume["price_note"] = f"price from {row['provider']}:{row['price_region']}"
+    for floor_ms, patterns in rules.LEAST_P99_MS.items():
+        if any(fnmatchcase(row["name"], pattern) for pattern in patterns.split()):
+            volume["least_p99_ms"] = floor_ms
     for pattern, extra in rules.VOLUME_RULES.items():
         if fnmatchcase(row["name"], pattern):
             for key, value in extra.items():

@@ -96,6 +96,12 @@ VOLUME_RULES: dict[str, Record] = {
     "standard-hdd-*": {"caution": "is a hard disk, with the latency of one"},
 }
 
+# Floors on the 99th percentile of latency: a turn of a hard disk, and "single-digit milliseconds".
+LEAST_P99_MS = {
+    8: "st1 sc1 standard pd-standard hyperdisk-throughput standard-hdd-*",
+    1: "gp2 gp3 io1 pd-balanced pd-ssd premium-ssd-P* standard-ssd-*",
+}
+
 BOOT_VOLUMES: dict[str, list[Record]] = {
     "aws": [{"type": "gp3", "size_gib": 8}],
     "gcp": [
