@@ -12,12 +12,14 @@ static const double binding_above = 0.9;
 static const double tight_above = 0.96;
 static const double least_growth = 1.15;
 static const double most_growth = 2;
+static const double memory_growth = 1.3;
 /* A smaller step is lost in the noise. */
 static const double least_step = 0.08;
 static const double top_rate_step = 0.85;
 
 enum {
-    MOST_TOP_RATE_TRIALS = 12
+    MOST_TOP_RATE_TRIALS = 12,
+    MISSES_BLAMED_ON_CPU = 3
 };
 
 struct search {
@@ -25,7 +27,7 @@ struct search {
     const struct stow_trial *goal;
     struct stow_trial trial;
     double too_small[STOW_RESOURCE_COUNT]; /* The largest limit that was blamed for a miss. */
-    bool has_excused_a_miss;
+    int unexplained_misses;
     bool has_repeated_for_noise;
 };
 
@@ -79,8 +81,8 @@ static bool shrink(struct search *search, const struct stow_reading *reading)
     bool has_changed = false;
     for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
         double *limit = &search->trial.limits[i];
-        double smaller =
-            fmax(fitted(search->rig, i, reading->used[i]), search->too_small[i] * (1 + least_step));
+        double halfway = sqrt(search->too_small[i] * *limit);
+        double smaller = fmax(fitted(search->rig, i, reading->used[i]), halfway);
         if (search->rig->enforces[i] && reading->used[i] < spare_below * *limit &&
             smaller < *limit * (1 - least_step)) {
             *limit = smaller;
@@ -107,39 +109,57 @@ static bool loosen(struct search *search, const struct stow_reading *reading)
     return has_changed;
 }
 
-/* Grows each limit that is used above the share, and returns whether there was one. */
-static bool grow_above(struct search *search, const struct stow_reading *reading, double share)
+static void grow_limit(struct search *search, size_t resource, const struct stow_reading *reading)
 {
     double shortfall = search->trial.requests_per_s / reading->requests_per_s;
     double growth = fmin(fmax(shortfall, least_growth), most_growth);
+    search->too_small[resource] = search->trial.limits[resource];
+    search->trial.limits[resource] *= resource == STOW_MEMORY_GIB ? memory_growth : growth;
+}
+
+/* Grows each limit that is used above the share, and returns whether there was one. */
+static bool grow_above(struct search *search, const struct stow_reading *reading, double share)
+{
+    if (reading->ran_out_of_memory) {
+        grow_limit(search, STOW_MEMORY_GIB, reading);
+        return true;
+    }
     bool has_changed = false;
     for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
-        double *limit = &search->trial.limits[i];
-        /* A server that is short of its own memory dies; it does not slow down. */
-        bool is_suspect =
-            i == STOW_MEMORY_GIB
-                ? reading->ran_out_of_memory || reading->used[i] > binding_above * *limit
-                : !reading->ran_out_of_memory && reading->used[i] > share * *limit;
-        if (search->rig->enforces[i] && is_suspect) {
-            search->too_small[i] = *limit;
-            *limit *= i == STOW_MEMORY_GIB ? least_growth * least_growth : growth;
+        /* Memory does not come in bursts that a server could wait out. */
+        double least_share = i == STOW_MEMORY_GIB ? binding_above : share;
+        if (search->rig->enforces[i] && reading->used[i] > least_share * search->trial.limits[i]) {
+            grow_limit(search, i, reading);
             has_changed = true;
         }
     }
     return has_changed;
 }
 
-/* A miss with no limit near full may be a hiccup, so the first is only tried again. A second means
- * bursts, which a mean does not show, and then every limit in real use grows. */
+/* A miss with no limit near full may be a hiccup, so the first is only tried again. More mean
+ * bursts, which a mean does not show. The processor is the first suspect, since its quota is lost
+ * if it is not used within a tenth of a second; after that every limit in real use grows. */
 static void grow(struct search *search, const struct stow_reading *reading)
 {
-    if (grow_above(search, reading, binding_above)) {
+    if (grow_above(search, reading, binding_above) || ++search->unexplained_misses == 1) {
         return;
     }
-    if (search->has_excused_a_miss && !grow_above(search, reading, 0.5)) {
+    if (search->unexplained_misses <= MISSES_BLAMED_ON_CPU && search->rig->enforces[STOW_VCPUS]) {
+        grow_limit(search, STOW_VCPUS, reading);
+    } else if (!grow_above(search, reading, 0.5)) {
         grow_above(search, reading, 0);
     }
-    search->has_excused_a_miss = true;
+}
+
+/* Whether a size that held is so near the one that just missed that nothing lies between. */
+static bool is_next_size_up(const struct search *search, const struct stow_sizing *sizing)
+{
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        if (search->rig->enforces[i] && sizing->size[i] * spare_below > search->trial.limits[i]) {
+            return false;
+        }
+    }
+    return sizing->status == STOW_OVERSIZED;
 }
 
 /* Noise matters when the error of the mean is larger than the room that the container leaves. */
@@ -181,6 +201,18 @@ static bool accept(struct search *search, const struct stow_reading *reading,
     return is_over;
 }
 
+/* The same for a trial that missed. */
+static bool reject(struct search *search, const struct stow_reading *reading,
+                   struct stow_sizing *sizing)
+{
+    if (is_next_size_up(search, sizing)) {
+        sizing->status = is_noisy(search->rig, sizing) ? STOW_NOISY : STOW_SETTLED;
+        return true;
+    }
+    grow(search, reading);
+    return false;
+}
+
 static bool measure_without_limits(const struct search *search, struct stow_sizing *sizing,
                                    struct stow_error *err)
 {
@@ -216,9 +248,8 @@ bool stow_size_container(const struct stow_rig *rig, const struct stow_trial *go
             return false;
         }
         sizing->trials++;
-        if (!stow_rate_held(rig, goal->requests_per_s, &reading)) {
-            grow(&search, &reading);
-        } else if (accept(&search, &reading, sizing)) {
+        bool has_held = stow_rate_held(rig, goal->requests_per_s, &reading);
+        if (has_held ? accept(&search, &reading, sizing) : reject(&search, &reading, sizing)) {
             break;
         }
     }

@@ -1,8 +1,8 @@
 /* search.h: the top rate of a server, and the smallest container that holds a rate.
  *
  * A container starts from the use measured with no limits. While it holds the rate, what is under
- * 80% used shrinks; while it misses, what is over 90% used grows. A size that has missed is not
- * tried again, so the search cannot swing between two. Nothing proves the result the least: it is
+ * 80% used shrinks; while it misses, what is over 90% used grows. It shrinks only halfway back to a
+ * size that has missed, so it cannot swing between two. Nothing proves the result the least: it is
  * a size that was seen to hold, with no resource that could be seen to be spare. */
 #ifndef STOW_PROFILER_SEARCH_H
 #define STOW_PROFILER_SEARCH_H

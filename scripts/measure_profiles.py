@@ -17,19 +17,35 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 @dataclass(frozen=True)
+class Row:
+    request_kib: int
+    read_shares: list[float]
+    cache_ratios: str
+
+
+@dataclass(frozen=True)
 class Grid:
     driver: str
-    read_shares_by_kib: dict[int, list[float]]
-    cache_ratios: str
-    data_gib: int
     warm_up_s: float
     window_s: float
+    rows: list[Row]
 
 
-# A raw disk's needs are a plain sum of its reads and its writes, so it can do with fewer mixes.
+# Every row needs the read shares 0 and 1. A raw disk's needs are a plain sum of its reads and its
+# writes, so it can do with few between.
 GRIDS = {
-    "raw-disk": Grid("fio", {4: [0, 0.7, 1], 64: [0, 1], 1024: [0, 1]}, "0,1:8", 1, 0.3, 0.5),
-    "bookkeeper": Grid("bookkeeper", {4: [0, 0.5, 1], 64: [0, 0.5, 1]}, "1:256,1:8", 1, 0.5, 0.7),
+    "raw-disk": Grid(
+        "fio",
+        0.3,
+        0.5,
+        [Row(4, [0, 0.7, 1], "0,1:8"), Row(64, [0, 1], "0"), Row(1024, [0, 1], "0")],
+    ),
+    "bookkeeper": Grid(
+        "bookkeeper",
+        0.5,
+        0.7,
+        [Row(4, [0, 0.5, 1], "1:256,1:8"), Row(64, [0, 0.5, 1], "1:256,1:8")],
+    ),
 }
 
 
@@ -43,14 +59,14 @@ def point_a_line(profile: dict[str, Any]) -> str:
     return "{" + ",\n".join(fields).replace('{"requests_per_s"', '\n{"requests_per_s"') + "}\n"
 
 
-def measure(options: argparse.Namespace, grid: Grid, kib: int, share: float, path: Path) -> None:
+def measure(options: argparse.Namespace, grid: Grid, row: Row, share: float, path: Path) -> None:
     flags = {
         "driver": grid.driver,
         "dir": options.dir,
-        "request-size": f"{kib}KiB",
+        "request-size": f"{row.request_kib}KiB",
         "read-share": share,
-        "cache-ratios": grid.cache_ratios,
-        "data-size": f"{options.data_gib or grid.data_gib}GiB",
+        "cache-ratios": row.cache_ratios,
+        "data-size": options.data_size,
         "warm-up": f"{grid.warm_up_s * options.stretch:g}s",
         "window": f"{grid.window_s * options.stretch:g}s",
         "out-file": path,
@@ -66,7 +82,7 @@ def main() -> None:
     parser.add_argument("--dir", required=True, help="a folder on the disk to measure")
     parser.add_argument("--only", choices=GRIDS, help="just this profile")
     parser.add_argument("--stretch", type=float, default=1, help="make trials this much longer")
-    parser.add_argument("--data-gib", type=int, help="store this much data")
+    parser.add_argument("--data-size", default="1GiB", help="store this much data")
     parser.add_argument("--program", type=Path, default=ROOT / "build" / "stowage")
     parser.add_argument("--work", type=Path, default=ROOT / "build" / "measured")
     parser.add_argument("--into", type=Path, default=ROOT / "workloads" / "builtin")
@@ -75,12 +91,12 @@ def main() -> None:
     options.into.mkdir(parents=True, exist_ok=True)
     for name in [options.only] if options.only else GRIDS:
         grid = GRIDS[name]
-        for kib, shares in grid.read_shares_by_kib.items():
-            for share in shares:
-                path = options.work / f"{name}.{kib}k.read{share * 100:.0f}.json"
+        for row in grid.rows:
+            for share in row.read_shares:
+                path = options.work / f"{name}.{row.request_kib}k.read{share * 100:.0f}.json"
                 print(path.name, flush=True)
                 if not path.exists():
-                    measure(options, grid, kib, share, path)
+                    measure(options, grid, row, share, path)
                 (options.into / path.name).write_text(point_a_line(json.loads(path.read_text())))
 
 
