@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from support.plans import AWKWARD, bare_plan, cluster_plan, production_plan, shown
-from support.program import PROGRAM, answer, write_json
+from support.program import EXAMPLES, PROGRAM, answer, write_json
 
 pytestmark = pytest.mark.slow
 
@@ -84,14 +84,17 @@ PAGES = {
 }
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_nothing_is_clipped_overlapping_or_faint(browser, tmp_path, name):
-    text = PAGES[name](tmp_path)
-    faults = {}
+def check_layout(browser, text):
+    faults = []
     for view in VIEWS:
         with opened(browser, text, view) as page:
-            faults[view] = page.evaluate(FIND_FAULTS)[:5]
-    assert faults == {view: [] for view in VIEWS}
+            faults += [f"{view}: {fault}" for fault in page.evaluate(FIND_FAULTS)[:5]]
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_nothing_is_clipped_overlapping_or_faint(browser, tmp_path, name):
+    check_layout(browser, PAGES[name](tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -132,3 +135,12 @@ def test_the_first_screen_answers_without_scripts(browser):
         for text in ["3 × m7g.large", "$515.00 a month", "$85.00 a month", "Within 3.0%", AWKWARD]:
             box = page.get_by_text(text).first.bounding_box()
             assert box["y"] + box["height"] < 600, text
+
+
+@pytest.mark.parametrize("spec", sorted(EXAMPLES.glob("*.json")), ids=lambda path: path.stem)
+def test_the_page_of_each_example(browser, spec):
+    plan = answer("plan", spec)
+    text = shown(plan, "html")
+    check_layout(browser, text)
+    with opened(browser, text) as page:
+        check_totals(page, plan)
