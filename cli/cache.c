@@ -1,3 +1,184 @@
-#include "cli/command.h"
+#include "cli/cache.h"
 
-const struct stow_command *const stow_cache_commands[] = {NULL};
+#include "base/suggest.h"
+#include "cli/cache_prices.h"
+#include "cli/prices.h"
+#include "cli/traces.h"
+#include "optimizer/cache/cache.h"
+#include "optimizer/cache/readers.h"
+
+static const struct stow_option cache_options[] = {
+    {"origin", "REGION", "where the data lives", false},
+    {"region", "REGION", "where it is read, and where copies would be kept", false},
+    {"latency-ms", "N", "add the least memory that brings the mean latency under N", false},
+    {"storage-class", "NAMES", "for the copies; of several, or all, the cheapest is taken", true},
+    {"writes-from", "PLACE", "where the writer sits: origin (the default) or region", false},
+    {"block-size", "SIZE", "for ranged reads (default 1MiB)", false},
+    {"partial-reads", "RULE", "with no offset, each is a miss (the default), or fetches the whole",
+     false},
+    {"pack-size", "SIZE", "pack smaller copies into one PUT of this size, such as 16MiB", false},
+    {"dataset-size", "SIZE", "all the data, read or not, for replicate", false},
+    {"lifecycle-days", "N", "for lifecycle (default: the break-even time)", false},
+    {0},
+};
+
+static const char *const entry_keys[] = {
+    "name",          "origin",       "region",         "latency_ms",
+    "storage_class", "writes_from",  "block_size",     "partial_reads",
+    "pack_size",     "dataset_size", "lifecycle_days", STOW_DIRECT_PRICE_KEYS,
+    STOW_TRACE_KEYS, NULL,
+};
+
+/* The catalogs are both NULL where the user gave prices and no regions. */
+struct ends {
+    struct stow_catalog *origin;
+    struct stow_catalog *region;
+    struct stow_direct_prices direct;
+};
+
+static bool load_ends(const struct stow_input *input, struct ends *ends)
+{
+    const struct stow_call *call = input->call;
+    const char *origin = stow_input_name(input, "origin");
+    const char *region = stow_input_name(input, "region");
+    if (!region && origin && input->spec) {
+        region = input->spec->region;
+    }
+    *ends = (struct ends){.direct = stow_direct_prices_of(input)};
+    if (!origin && (region || !ends->direct.any_given)) {
+        stow_input_fail(
+            input, "origin",
+            "is missing; expected the region where the data lives, such as "
+            "aws:us-west-2, or else no regions and your own prices of egress and storage");
+    } else if (origin && !region) {
+        stow_input_fail(input, "region",
+                        "is missing; expected the region that reads, such as aws:us-east-1");
+    }
+    if (!stow_ok(call->err) || !origin) {
+        return stow_ok(call->err);
+    }
+    ends->origin = STOW_NEW(call->arena, struct stow_catalog, 1);
+    ends->region = STOW_NEW(call->arena, struct stow_catalog, 1);
+    return stow_load_region(call, origin, input->spec, ends->origin) &&
+           stow_load_region(call, region, input->spec, ends->region);
+}
+
+/* Those that were asked for; none means the default. */
+static struct stow_texts read_class_names(const struct stow_input *input, const struct ends *ends)
+{
+    struct stow_arena *arena = input->call->arena;
+    struct stow_texts names = stow_input_names(input, "storage-class");
+    if (!ends->region) {
+        if (names.count > 0) {
+            stow_input_fail(input, "storage-class", "needs an origin and a region");
+        }
+        return (struct stow_texts){0};
+    }
+    const struct stow_storage *storage = &ends->region->storage;
+    struct stow_texts readable = {0};
+    for (size_t i = 0; i < storage->class_count; i++) {
+        if (!storage->classes[i].is_offline) {
+            STOW_PUSH(arena, &readable, storage->classes[i].name);
+        }
+    }
+    if (stow_texts_contain(&names, "all")) {
+        return readable;
+    }
+    for (size_t i = 0; i < names.count; i++) {
+        if (!stow_texts_contain(&readable, names.items[i])) {
+            stow_input_fail(input, "storage-class",
+                            "has \"%s\", which is no class of %s that can be read at once; %s",
+                            names.items[i], storage->region,
+                            stow_suggest(arena, names.items[i], &readable));
+        }
+    }
+    return names;
+}
+
+static bool read_tariffs(const struct stow_input *input, const struct ends *ends,
+                         struct stow_cache_problem *problem)
+{
+    struct stow_error *err = input->call->err;
+    struct stow_texts names = read_class_names(input, ends);
+    problem->tariff_count = names.count > 0 ? names.count : 1;
+    struct stow_tariff *tariffs =
+        STOW_NEW(input->call->arena, struct stow_tariff, problem->tariff_count);
+    problem->tariffs = tariffs;
+    for (size_t i = 0; i < problem->tariff_count && stow_ok(err); i++) {
+        const struct stow_storage_class *kind =
+            names.count > 0 ? stow_find_class(&ends->region->storage, names.items[i]) : NULL;
+        stow_tariff_between(ends->origin, ends->region, kind, &ends->direct, &tariffs[i], err);
+    }
+    struct stow_tariff back;
+    if (problem->writes_in_region &&
+        stow_tariff_between(ends->region, ends->origin, NULL, &ends->direct, &back, err)) {
+        problem->link_back = back.link;
+    }
+    return stow_ok(err);
+}
+
+static struct stow_cache_problem read_settings(const struct stow_input *input, const char *name)
+{
+    static const char *const writers[] = {"origin", "region", NULL};
+    static const char *const partial_rules[] = {"miss", "whole", NULL};
+    struct stow_cache_problem problem = {.name = name, .observer = input->call->observer};
+    problem.latency_ms = stow_input_number(input, "latency-ms", STOW_ABOVE_ZERO, 0);
+    problem.writes_in_region = stow_input_choice(input, "writes-from", writers) == 1;
+    problem.fetches_whole = stow_input_choice(input, "partial-reads", partial_rules) == 1;
+    problem.block_bytes = stow_input_size(input, "block-size", STOW_SMALLEST_BLOCK_BYTES);
+    problem.pack_bytes = stow_input_size(input, "pack-size", STOW_BYTES_PER_KIB);
+    problem.dataset_bytes = stow_input_size(input, "dataset-size", 1);
+    problem.lifecycle_days = stow_input_number(input, "lifecycle-days", STOW_WHOLE(1, 36500), 0);
+    return problem;
+}
+
+static bool plan_cache(const struct stow_input *input, const char *name, struct stow_plan *plan)
+{
+    const struct stow_call *call = input->call;
+    struct stow_cache_problem problem = read_settings(input, name);
+    struct stow_trace_options options = stow_input_trace(input);
+    struct ends ends;
+    if (!load_ends(input, &ends) || !read_tariffs(input, &ends, &problem)) {
+        return false;
+    }
+    stow_cite_tariff(ends.origin, ends.region, &ends.direct, &problem.tariffs[0], plan);
+    options.wants_readers = !stow_picks_readers(&options.filter);
+    problem.filter = &options.filter;
+    problem.machines = ends.region;
+
+    struct stow_arena *arena = stow_arena_like(call->arena);
+    problem.trace = stow_trace_open(&options, arena, call->err);
+    bool is_planned = problem.trace && stow_plan_cache(&problem, plan, call->err);
+    stow_arena_free(arena);
+    return is_planned;
+}
+
+static const struct stow_planner planner = {"cache", "caches", entry_keys, plan_cache};
+
+bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec,
+                      struct stow_plan *plan)
+{
+    return stow_plan_entries(&planner, call, spec, plan);
+}
+
+static void run_cache(struct stow_call *call)
+{
+    stow_run_planner(&planner, call);
+}
+
+static const struct stow_command cache_command = {
+    .name = "cache",
+    .arguments = "TRACE...",
+    .summary = "Find what reads from another region cost, and how long to keep copies",
+    .details = "Every policy is replayed on the trace, and the cheapest is recommended.\n"
+               "Prices come from the two regions. With no regions, a price not given is 0.",
+    .options = {cache_options, stow_direct_price_options, stow_trace_filter_options,
+                stow_trace_reading_options, stow_price_options},
+    .examples =
+        {"stowage cache logs/ --origin aws:us-west-2 --region aws:us-east-1 --client 10.1.0.0/16",
+         "stowage cache logs/ --origin gcp:us-central1 --region aws:us-east-1 --latency-ms 50",
+         "stowage cache reads.csv --egress-usd-per-gib 0.09 --storage-usd-per-gib-month 0.023"},
+    .run = run_cache,
+};
+
+const struct stow_command *const stow_cache_commands[] = {&cache_command, NULL};

@@ -1,0 +1,12 @@
+/* cache.h: the `caches` of a spec, for `plan`. */
+#ifndef STOW_CLI_CACHE_H
+#define STOW_CLI_CACHE_H
+
+#include "cli/command.h"
+#include "optimizer/plan.h"
+#include "workloads/spec.h"
+
+bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec,
+                      struct stow_plan *plan);
+
+#endif

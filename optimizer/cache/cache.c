@@ -1,0 +1,119 @@
+#include "optimizer/cache/cache.h"
+
+#include "optimizer/cache/answer.h"
+#include "optimizer/cache/readers.h"
+
+/* A study's state is most of the memory, so each has an arena that goes as soon as it has lost. */
+struct held_study {
+    struct stow_arena *arena;
+    const struct stow_cache_study *study; /* NULL after a failure. */
+};
+
+static struct held_study run_study(const struct stow_cache_problem *problem,
+                                   const struct stow_tariff *tariff, const struct stow_arena *model,
+                                   struct stow_error *err)
+{
+    struct stow_arena *arena = stow_arena_like(model);
+    return (struct held_study){arena, stow_cache_study(problem, tariff, arena, err)};
+}
+
+static void put_class(cJSON *classes, const struct stow_cache_study *study)
+{
+    cJSON *entry = stow_put_object(classes, NULL);
+    stow_put_text(entry, "name", study->tariff->store.name);
+    stow_put_text(entry, "recommended", study->replay->rules[study->recommended].policy->name);
+    stow_put_number(entry, "usd", study->usd);
+    stow_put_number(entry, "usd_per_month", study->usd_per_month);
+}
+
+static struct held_study cheapest_class(const struct stow_cache_problem *problem,
+                                        struct stow_plan *plan, struct stow_error *err)
+{
+    struct held_study best = run_study(problem, &problem->tariffs[0], plan->arena, err);
+    if (problem->tariff_count == 1 || !best.study) {
+        return best;
+    }
+    cJSON *classes = stow_put_array(plan->document, "storage_classes");
+    put_class(classes, best.study);
+    for (size_t i = 1; i < problem->tariff_count && stow_ok(err); i++) {
+        struct held_study other = run_study(problem, &problem->tariffs[i], plan->arena, err);
+        if (other.study) {
+            put_class(classes, other.study);
+        }
+        bool is_better = other.study && other.study->usd < best.study->usd;
+        stow_arena_free(is_better ? best.arena : other.arena);
+        best = is_better ? other : best;
+    }
+    return best;
+}
+
+/* The figures of the answer's own study that the other end of the range is set beside. */
+struct partial_reads {
+    const struct stow_tariff *tariff;
+    struct stow_access_counts counts;
+    double usd;
+};
+
+static double cheapest_usd(const struct stow_cache_study *study)
+{
+    double usd = INFINITY;
+    for (size_t i = 0; i < study->replay->policy_count; i++) {
+        if (!study->replay->rules[i].policy->is_mirror) {
+            usd = fmin(usd, stow_bill_usd(study->outcomes[i].bill));
+        }
+    }
+    return usd;
+}
+
+static void put_partial_reads(const struct stow_cache_problem *problem,
+                              const struct partial_reads *own, struct stow_plan *plan,
+                              struct stow_error *err)
+{
+    struct stow_cache_problem opposite = *problem;
+    opposite.fetches_whole = !problem->fetches_whole;
+    opposite.latency_ms = 0;
+    struct held_study other = run_study(&opposite, own->tariff, plan->arena, err);
+    double other_usd = other.study ? cheapest_usd(other.study) : NAN;
+    stow_arena_free(other.arena);
+
+    struct stow_arena *arena = plan->arena;
+    double miss_usd = problem->fetches_whole ? other_usd : own->usd;
+    double whole_usd = problem->fetches_whole ? own->usd : other_usd;
+    cJSON *entry = stow_put_object(plan->document, "partial_reads");
+    stow_put_number(entry, "reads", own->counts.partial_reads);
+    stow_put_number(entry, "bytes", own->counts.partial_bytes);
+    stow_put_text(entry, "taken_as", problem->fetches_whole ? "whole" : "miss");
+    stow_put_number(entry, "every_miss_usd", miss_usd);
+    stow_put_number(entry, "fetched_whole_usd", whole_usd);
+    stow_plan_warn(
+        plan,
+        "The log gives no offset for %s (%s), so none is assumed to overlap another. The cheapest "
+        "policy costs %s over the trace if each is a miss, and %s if the first fetches the whole "
+        "object%s. The answer takes the %s; the option partial-reads chooses.",
+        stow_count_text(arena, own->counts.partial_reads, "partial read"),
+        stow_size_text(arena, own->counts.partial_bytes), stow_usd_text(arena, miss_usd),
+        stow_usd_text(arena, whole_usd),
+        own->counts.guessed_object_size ? " (its size taken as the largest read so far)" : "",
+        problem->fetches_whole ? "second" : "first");
+}
+
+bool stow_plan_cache(const struct stow_cache_problem *problem, struct stow_plan *plan,
+                     struct stow_error *err)
+{
+    if (!stow_require_costable(problem->trace, err)) {
+        return false;
+    }
+    struct held_study best = cheapest_class(problem, plan, err);
+    struct partial_reads partial = {0};
+    if (best.study && stow_ok(err)) {
+        stow_put_cache_study(best.study, plan);
+        partial = (struct partial_reads){best.study->tariff, best.study->replay->counts,
+                                         cheapest_usd(best.study)};
+    }
+    stow_arena_free(best.arena);
+    if (partial.counts.partial_reads > 0) {
+        put_partial_reads(problem, &partial, plan, err);
+    }
+    return stow_ok(err) &&
+           (stow_picks_readers(problem->filter) || stow_put_readers(problem->trace, plan, err));
+}

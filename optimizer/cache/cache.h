@@ -1,0 +1,34 @@
+/* cache.h: what reading a trace's data from another region costs, and how to keep copies so that it
+ * costs least. docs/cache.md gives the model. */
+#ifndef STOW_OPTIMIZER_CACHE_CACHE_H
+#define STOW_OPTIMIZER_CACHE_CACHE_H
+
+#include "catalogs/catalog.h"
+#include "optimizer/cache/tariff.h"
+#include "workloads/traces/trace.h"
+
+struct stow_cache_problem {
+    const char *name; /* NULL outside a spec. */
+    const struct stow_trace *trace;
+    const struct stow_trace_filter *filter;
+    /* One for each storage class to try; at least one. */
+    const struct stow_tariff *tariffs;
+    size_t tariff_count;
+    struct stow_transfer link_back;      /* From the region to the origin, for writes. */
+    const struct stow_catalog *machines; /* The region's; may be NULL. */
+    bool writes_in_region;
+    bool fetches_whole; /* For a partial read with no offset. */
+    double block_bytes; /* Each of these is 0 if not given. */
+    double pack_bytes;
+    double dataset_bytes;
+    double lifecycle_days;
+    double latency_ms;
+    const struct stow_observer *observer;
+};
+
+/* Fills in `plan`, a document of kind "cache" (schemas/cache.schema.json). Fails as infeasible if
+ * no memory tier reaches the latency. */
+bool stow_plan_cache(const struct stow_cache_problem *problem, struct stow_plan *plan,
+                     struct stow_error *err);
+
+#endif

@@ -1,0 +1,83 @@
+/* SkyStore: one TTL, the cheapest on the histogram of gaps. A copy gets the TTL of the moment at
+ * each read. One that has not been read again yet counts as never read again, as in the paper. */
+#include "optimizer/cache/policy.h"
+#include "optimizer/cache/schedule.h"
+
+/* The paper starts a new histogram now and then, and drops the old once the new one is longer than
+ * the break-even time. Here the one in use spans from two to four of those. */
+#define GENERATION_BREAK_EVENS 2.0
+#define LEAST_DECISIONS_IN_BREAK_EVEN 16.0
+
+struct state {
+    struct stow_schedule schedule;
+    struct stow_reuses forgotten; /* The gaps from before the histogram in use. */
+    struct stow_reuses next_forgotten;
+    struct stow_reuses in_use;
+    double generation_start_s;
+};
+
+static double window_s(const struct stow_rule *rule)
+{
+    double scale_s = stow_survival_scale_s(rule->evidence->survival);
+    return fmin(STOW_SECONDS_PER_DAY, scale_s / LEAST_DECISIONS_IN_BREAK_EVEN);
+}
+
+static void start(struct stow_rule *rule)
+{
+    struct state *state = STOW_NEW(rule->arena, struct state, 1);
+    struct stow_route route = stow_rule_valued_route(rule);
+    stow_schedule_set(&state->schedule, 0, stow_large_break_even_s(&route), rule->arena);
+    rule->state = state;
+    rule->due_s = window_s(rule);
+}
+
+static void decide(struct stow_rule *rule, double now_s)
+{
+    struct state *state = rule->state;
+    const struct stow_reuses *gaps = &rule->evidence->gaps;
+    double generation_s = GENERATION_BREAK_EVENS * stow_survival_scale_s(rule->evidence->survival);
+    if (rule->due_s - state->generation_start_s >= generation_s) {
+        state->forgotten = state->next_forgotten;
+        state->next_forgotten = *gaps;
+        state->generation_start_s = rule->due_s;
+    }
+    state->in_use = *gaps;
+    stow_reuses_add(&state->in_use, &state->forgotten, -1);
+    if (state->in_use.reads.copies > 0) {
+        double ttl_s = stow_cheapest_ttl_s(&state->in_use, &rule->route, rule->hit_usd_per_byte);
+        stow_schedule_set(&state->schedule, rule->due_s, ttl_s, rule->arena);
+    }
+    stow_rule_wait(rule, window_s(rule), now_s);
+}
+
+static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
+                  const struct stow_copy_access *use, bool is_held)
+{
+    (void)trail, (void)use, (void)is_held;
+    const struct state *state = rule->state;
+    return state->schedule.latest.ttl_s > 0;
+}
+
+static double expiry_s(const struct stow_rule *rule, const struct stow_trail *trail, double put_s)
+{
+    (void)put_s;
+    const struct state *state = rule->state;
+    return trail->last_s + stow_schedule_ttl_at(&state->schedule, trail->last_s);
+}
+
+static void describe(const struct stow_rule *rule, cJSON *entry)
+{
+    const struct state *state = rule->state;
+    stow_put_number(entry, "ttl_s", state->schedule.latest.ttl_s);
+}
+
+const struct stow_policy stow_histogram_policy = {
+    .name = "histogram",
+    .summary = "one TTL from the gaps (SkyStore)",
+    .effort = 6,
+    .start = start,
+    .decide = decide,
+    .keeps = keeps,
+    .expiry_s = expiry_s,
+    .describe = describe,
+};

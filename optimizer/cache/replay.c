@@ -1,0 +1,325 @@
+#include "optimizer/cache/replay.h"
+
+#include <assert.h>
+
+#include "optimizer/cache/oracle.h"
+#include "workloads/curves/reuse.h"
+
+enum {
+    PREFETCH_DISTANCE = 8
+};
+
+static const struct stow_policy *const policies[STOW_MOST_POLICIES] = {
+    &stow_remote_policy,    &stow_replicate_policy, &stow_keep_all_policy, &stow_break_even_policy,
+    &stow_dram_policy,      &stow_capacity_policy,  &stow_ttl_policy,      &stow_histogram_policy,
+    &stow_lifecycle_policy, &stow_learned_policy,
+};
+
+struct run {
+    const struct stow_replay_settings *settings;
+    struct stow_arena *arena;
+    struct stow_replay *replay;
+    struct stow_evidence *evidence;
+    struct stow_oracle *oracle;
+    struct stow_reuse *reuse;
+    STOW_LIST(struct stow_touch) touches;
+    double due_s;
+    bool is_warm;
+    double original_copies;
+};
+
+static void add_policy(struct run *run, const struct stow_policy *policy)
+{
+    const struct stow_replay_settings *settings = run->settings;
+    struct stow_replay *replay = run->replay;
+    size_t index = replay->policy_count++;
+    struct stow_route route = settings->route;
+    struct stow_billing billing = settings->billing;
+    if (policy->is_in_memory) {
+        route = (struct stow_route){.egress_usd_per_byte = route.egress_usd_per_byte,
+                                    .fetch_usd = route.fetch_usd};
+        billing = (struct stow_billing){0};
+    } else if (policy->is_mirror) {
+        billing.pack_bytes = 0; /* Replication copies objects as they are. */
+    }
+    struct stow_stock *stock = &replay->stocks[index];
+    *stock = stow_stock_new(billing, &run->evidence->trails, replay->span_s, run->arena);
+    stock->records_puts |= policy->needs_put_time;
+    replay->rules[index] = (struct stow_rule){
+        .policy = policy,
+        .arena = run->arena,
+        .evidence = run->evidence,
+        .route = route,
+        .lifecycle_days = settings->lifecycle_days,
+        .nodes = settings->nodes,
+        .stock = stock,
+    };
+    stow_rule_start(&replay->rules[index]);
+    if (settings->latencies) {
+        replay->timings[index] = stow_timings_new(policy->is_in_memory, run->arena);
+    }
+}
+
+/* What the policy holds of a copy now, once it has been dropped if its time is up. */
+static inline double held_now(const struct stow_rule *rule, uint32_t copy, double now_s)
+{
+    double held_bytes = stow_stock_held(rule->stock, copy);
+    if (held_bytes == STOW_NOT_HELD) {
+        return STOW_NOT_HELD;
+    }
+    double expiry_s = stow_rule_expiry_s(rule, rule->stock, copy);
+    if (now_s <= expiry_s + STOW_TIME_SLACK_S) {
+        return held_bytes;
+    }
+    stow_stock_drop(rule->stock, copy, held_bytes, expiry_s);
+    return STOW_NOT_HELD;
+}
+
+static inline void settle(struct stow_rule *rule, const struct stow_copy_access *access)
+{
+    if (rule->lru) {
+        stow_recency_settle(rule->lru, access->copy, stow_stock_held(rule->stock, access->copy),
+                            access->time_s);
+    }
+}
+
+/* A read shows that this data was there from the start, so the mirror copied it then. */
+static void mirror_original(struct run *run, struct stow_stock *stock,
+                            const struct stow_copy_access *read, double held_bytes)
+{
+    struct stow_fetched fetch = {0, read->bytes - held_bytes};
+    if (held_bytes == STOW_NOT_HELD) {
+        fetch = (struct stow_fetched){1, read->bytes};
+        stow_stock_put(stock, read->copy, read->bytes, 0);
+    } else {
+        stow_stock_enlarge(stock, read->copy, held_bytes, read->bytes);
+    }
+    stow_enter_fetch(stock->ledger, 0, fetch);
+    run->original_copies += fetch.requests;
+    run->replay->original_bytes += fetch.bytes;
+}
+
+static inline enum stow_serving serve(struct run *run, struct stow_rule *rule,
+                                      const struct stow_trail *trail,
+                                      const struct stow_copy_access *read, double held_bytes)
+{
+    const struct stow_policy *policy = rule->policy;
+    bool is_blind = read->kind == STOW_ACCESS_BLIND_READ;
+    if (policy->is_mirror && held_bytes < read->bytes && !trail->was_changed) {
+        mirror_original(run, rule->stock, read, held_bytes);
+        held_bytes = read->bytes;
+    }
+    bool keeps = is_blind ? policy->is_mirror
+                          : policy->keeps(rule, trail, read, held_bytes != STOW_NOT_HELD);
+    struct stow_fetched fetch = stow_stock_read(rule->stock, read, held_bytes, keeps);
+    if (!is_blind) {
+        settle(rule, read);
+    }
+    if (held_bytes >= read->bytes) {
+        return STOW_SERVED_BY_HIT;
+    }
+    stow_enter_fetch(rule->stock->ledger, read->time_s, fetch);
+    return keeps ? STOW_SERVED_BY_FILL : STOW_SERVED_BY_PASS;
+}
+
+static void replay_read(struct run *run, const struct stow_copy_access *read,
+                        uint64_t distance_bytes)
+{
+    struct stow_replay *replay = run->replay;
+    size_t count = replay->policy_count;
+    double held_bytes[STOW_MOST_POLICIES];
+    enum stow_serving servings[STOW_MOST_POLICIES];
+    for (size_t i = 0; i < count; i++) {
+        held_bytes[i] = held_now(&replay->rules[i], read->copy, read->time_s);
+    }
+    stow_evidence_use(run->evidence, read);
+    stow_evidence_distance(run->evidence, read, distance_bytes);
+    const struct stow_trail *trail = stow_trail_of(run->evidence, read->copy);
+    for (size_t i = 0; i < count; i++) {
+        servings[i] = serve(run, &replay->rules[i], trail, read, held_bytes[i]);
+    }
+    stow_oracle_read(run->oracle, read);
+    if (run->settings->latencies && run->is_warm) {
+        stow_timings_add(replay->timings, servings, count, run->settings->latencies, read,
+                         distance_bytes);
+    }
+}
+
+static bool is_local_write(const struct run *run, const struct stow_copy_access *access)
+{
+    return access->kind == STOW_ACCESS_WRITE && run->settings->writes_in_region;
+}
+
+static void replay_change(struct run *run, const struct stow_copy_access *change)
+{
+    struct stow_replay *replay = run->replay;
+    for (size_t i = 0; i < replay->policy_count; i++) {
+        double held_bytes = held_now(&replay->rules[i], change->copy, change->time_s);
+        if (held_bytes != STOW_NOT_HELD) {
+            stow_stock_drop(&replay->stocks[i], change->copy, held_bytes, change->time_s);
+        }
+    }
+    stow_evidence_change(run->evidence, change);
+    stow_oracle_forget(run->oracle, change->copy);
+    bool is_local = is_local_write(run, change);
+    if (is_local) {
+        stow_evidence_use(run->evidence, change);
+        stow_evidence_distance(run->evidence, change, STOW_COLD);
+        stow_oracle_write(run->oracle, change);
+    }
+    const struct stow_trail *trail = stow_trail_of(run->evidence, change->copy);
+    for (size_t i = 0; i < replay->policy_count; i++) {
+        struct stow_rule *rule = &replay->rules[i];
+        bool is_sent = !is_local && rule->policy->is_mirror && change->kind != STOW_ACCESS_DROP;
+        if (is_sent) {
+            stow_enter_fetch(rule->stock->ledger, change->time_s,
+                             (struct stow_fetched){1, change->bytes});
+        }
+        if (is_sent || (is_local && rule->policy->keeps(rule, trail, change, false))) {
+            stow_stock_put(rule->stock, change->copy, change->bytes, change->time_s);
+        }
+        settle(rule, change);
+    }
+}
+
+static void take_snapshot(struct run *run, double now_s, struct stow_snapshot *snapshot)
+{
+    stow_evidence_gaps_until(run->evidence, now_s, &snapshot->gaps);
+    snapshot->distances = run->evidence->distances;
+}
+
+/* One touch for each access but the blind reads, which leave the order of use alone. */
+static const struct stow_touch *
+find_distances(struct run *run, const struct stow_copy_access *accesses, size_t count)
+{
+    run->touches.items = stow_reserve(run->arena, run->touches.items, count,
+                                      sizeof *run->touches.items, &run->touches.capacity);
+    size_t touch_count = 0;
+    for (const struct stow_copy_access *access = accesses; access < accesses + count; access++) {
+        if (access->kind != STOW_ACCESS_BLIND_READ) {
+            bool is_use = stow_is_read(access) || is_local_write(run, access);
+            run->touches.items[touch_count++] =
+                (struct stow_touch){.object = access->copy,
+                                    .size_bytes = is_use ? (uint64_t)access->bytes : STOW_REMOVE};
+        }
+    }
+    stow_reuse_batch(run->reuse, run->touches.items, touch_count);
+    return run->touches.items;
+}
+
+static void prefetch(const struct run *run, uint32_t copy)
+{
+    stow_slot_prefetch(&run->evidence->trails, copy, sizeof(struct stow_trail));
+    stow_oracle_prefetch(run->oracle, copy);
+    for (size_t i = 0; i < run->replay->policy_count; i++) {
+        const struct stow_rule *rule = &run->replay->rules[i];
+        stow_slot_prefetch(&rule->stock->put_times, copy, sizeof(double));
+        if (rule->lru) {
+            stow_recency_prefetch(rule->lru, copy);
+        }
+    }
+}
+
+static void replay_batch(struct run *run, const struct stow_copy_access *accesses, size_t count)
+{
+    struct stow_replay *replay = run->replay;
+    const struct stow_touch *touch = find_distances(run, accesses, count);
+    for (size_t i = 0; i < count; i++) {
+        const struct stow_copy_access *access = &accesses[i];
+        if (i + PREFETCH_DISTANCE < count) {
+            prefetch(run, access[PREFETCH_DISTANCE].copy);
+        }
+        if (access->time_s >= run->due_s) {
+            run->due_s = stow_rules_decide(replay->rules, replay->policy_count, access->time_s);
+        }
+        if (!run->is_warm && stow_is_warm(replay->oracle_ledger, access->time_s)) {
+            take_snapshot(run, replay->span_s / 2, &replay->when_warm);
+            run->is_warm = true;
+        }
+        uint64_t distance_bytes =
+            access->kind == STOW_ACCESS_BLIND_READ ? STOW_COLD : touch++->distance;
+        if (stow_is_read(access)) {
+            replay_read(run, access, distance_bytes);
+        } else {
+            replay_change(run, access);
+        }
+    }
+}
+
+/* The data that nobody read is taken to come in objects like those that were. */
+static void mirror_unread_data(const struct run *run, struct stow_stock *stock)
+{
+    struct stow_replay *replay = run->replay;
+    double read_bytes = replay->original_bytes;
+    double given_bytes = run->settings->dataset_bytes;
+    replay->dataset_bytes =
+        given_bytes > 0 ? fmax(given_bytes, read_bytes) : read_bytes / (1 - STOW_UNREAD_SHARE);
+    double unread_bytes = replay->dataset_bytes - read_bytes;
+    double copy_bytes = read_bytes > 0 ? read_bytes / run->original_copies : STOW_BYTES_PER_MIB;
+    struct stow_demand copy = stow_copy_demand(&stock->billing, copy_bytes);
+    stow_usage_add(stow_ledger_at(stock->ledger, 0), stow_fill_usage(&copy),
+                   unread_bytes / copy_bytes);
+    stow_ledger_hold(stock->ledger, 0, copy.billed_bytes * unread_bytes / copy_bytes);
+}
+
+static void finish(struct run *run)
+{
+    struct stow_replay *replay = run->replay;
+    stow_rules_decide(replay->rules, replay->policy_count, replay->span_s);
+    if (!run->is_warm) {
+        take_snapshot(run, replay->span_s / 2, &replay->when_warm);
+    }
+    take_snapshot(run, replay->span_s, &replay->at_end);
+    for (size_t i = 0; i < replay->policy_count; i++) {
+        const struct stow_rule *rule = &replay->rules[i];
+        for (size_t copy = 0; rule->policy->expiry_s && copy < run->evidence->trails.count;
+             copy++) {
+            held_now(rule, (uint32_t)copy, replay->span_s);
+        }
+        if (rule->policy->is_mirror) {
+            mirror_unread_data(run, rule->stock);
+        }
+        stow_stock_close(rule->stock);
+    }
+}
+
+struct stow_replay *stow_replay(const struct stow_trace *trace,
+                                const struct stow_replay_settings *settings,
+                                struct stow_arena *arena, struct stow_error *err)
+{
+    struct stow_replay *replay = STOW_NEW(arena, struct stow_replay, 1);
+    replay->span_s = stow_trace_span_s(trace);
+    replay->oracle_ledger = stow_ledger_new(arena, replay->span_s);
+    struct run run = {
+        .settings = settings,
+        .arena = arena,
+        .replay = replay,
+        .evidence =
+            stow_evidence_new(settings->billing, stow_large_break_even_s(&settings->route), arena),
+        .oracle = stow_oracle_new(settings->route, settings->billing, replay->oracle_ledger, arena),
+        .reuse = stow_reuse_new(arena, stow_trace_facts(trace)->object_count),
+    };
+    for (size_t i = 0; i < STOW_MOST_POLICIES; i++) {
+        if (!policies[i]->is_in_memory || settings->nodes) {
+            add_policy(&run, policies[i]);
+        }
+    }
+    struct stow_accesses *source = stow_accesses_start(trace, settings->accesses, arena, err);
+    const struct stow_copy_access *accesses = NULL;
+    for (size_t count = 0; stow_accesses_next(source, &accesses, &count);) {
+        replay_batch(&run, accesses, count);
+    }
+    replay->counts = stow_accesses_counts(source);
+    finish(&run);
+    return stow_ok(err) ? replay : NULL;
+}
+
+size_t stow_replay_index(const struct stow_replay *replay, const struct stow_policy *policy)
+{
+    size_t index = 0;
+    while (index < replay->policy_count && replay->rules[index].policy != policy) {
+        index++;
+    }
+    assert(index < replay->policy_count);
+    return index;
+}

@@ -1,0 +1,59 @@
+/* replay.h: one pass over a trace that runs every policy side by side.
+ *
+ * The policies share the reading, each copy's trail, the reuse distances and the histograms. What
+ * is their own is a bit for each copy and a ledger, so one more policy costs a few nanoseconds a
+ * read.
+ */
+#ifndef STOW_OPTIMIZER_CACHE_REPLAY_H
+#define STOW_OPTIMIZER_CACHE_REPLAY_H
+
+#include "optimizer/cache/memory.h"
+#include "optimizer/cache/policy.h"
+
+enum {
+    STOW_MOST_POLICIES = 10 /* Without the oracle. */
+};
+
+/* Macaron's: with no size given, this much of the data is taken to go unread. */
+#define STOW_UNREAD_SHARE 0.7
+
+struct stow_replay_settings {
+    struct stow_route route;
+    struct stow_billing billing;
+    struct stow_access_settings accesses;
+    bool writes_in_region;
+    double lifecycle_days;                  /* 0 for the policy's choice. */
+    double dataset_bytes;                   /* 0 if unknown. */
+    const struct stow_nodes *nodes;         /* NULL leaves out the policies in memory. */
+    const struct stow_latencies *latencies; /* NULL unless latency is asked for. */
+};
+
+/* The histograms at one moment, with open gaps as in stow_evidence_gaps_until(). */
+struct stow_snapshot {
+    struct stow_reuses gaps;
+    struct stow_reuses distances;
+};
+
+struct stow_replay {
+    double span_s;
+    size_t policy_count;
+    struct stow_rule rules[STOW_MOST_POLICIES];
+    struct stow_stock stocks[STOW_MOST_POLICIES];     /* Each has its policy's ledger. */
+    struct stow_timings *timings[STOW_MOST_POLICIES]; /* With `latencies`. */
+    struct stow_ledger *oracle_ledger;
+    struct stow_snapshot when_warm;
+    struct stow_snapshot at_end;
+    struct stow_access_counts counts;
+    double original_bytes; /* Read in the trace, and there from before it began. */
+    double dataset_bytes;  /* What `replicate` copied at the start. */
+};
+
+/* NULL on failure. */
+struct stow_replay *stow_replay(const struct stow_trace *trace,
+                                const struct stow_replay_settings *settings,
+                                struct stow_arena *arena, struct stow_error *err);
+
+/* `policy` must be one that ran. */
+size_t stow_replay_index(const struct stow_replay *replay, const struct stow_policy *policy);
+
+#endif
