@@ -175,6 +175,17 @@ const char *stow_duration_text(struct stow_arena *arena, double seconds)
     return with_noun(arena, number, steps[step].name);
 }
 
+const char *stow_latency_text(struct stow_arena *arena, double ms)
+{
+    static const struct suffix steps[] = {{"s", 1e3}, {"ms", 1}, {"µs", 1e-3}, {"ns", 1e-6}};
+    size_t step = 0;
+    while (step + 1 < STOW_COUNT(steps) && ms < steps[step].factor) {
+        step++;
+    }
+    const char *number = rounded_text(arena, ms / steps[step].factor, 4, 0);
+    return stow_format(arena, "%s %s", number, steps[step].name);
+}
+
 const char *stow_percent_text(struct stow_arena *arena, double share)
 {
     double percent = share * 100;

@@ -52,6 +52,8 @@ const char *stow_usd_text(struct stow_arena *arena, double usd);
 const char *stow_price_text(struct stow_arena *arena, double usd);
 const char *stow_size_text(struct stow_arena *arena, double bytes);
 const char *stow_duration_text(struct stow_arena *arena, double seconds);
+/* "61.9 ns", "1.82 µs", "1.66 ms". */
+const char *stow_latency_text(struct stow_arena *arena, double ms);
 const char *stow_percent_text(struct stow_arena *arena, double share);
 /* "1 machine", "3 machines". */
 const char *stow_count_text(struct stow_arena *arena, double count, const char *noun);

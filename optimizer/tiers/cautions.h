@@ -1,0 +1,13 @@
+/* cautions.h: where a split's figures should not be taken at their word. */
+#ifndef STOW_OPTIMIZER_TIERS_CAUTIONS_H
+#define STOW_OPTIMIZER_TIERS_CAUTIONS_H
+
+#include "optimizer/tiers/request.h"
+
+/* Adds whole sentences to `cautions`. */
+void stow_tier_cautions(const struct stow_tier_request *request,
+                        const struct stow_tier_model *model, const struct stow_trace_facts *facts,
+                        struct stow_split chosen, struct stow_arena *arena,
+                        struct stow_texts *cautions);
+
+#endif

@@ -1,0 +1,286 @@
+/* The answer of `tiers`, on its own or within a plan. */
+#include "report/views/tiers.h"
+
+#include <math.h>
+
+#include "report/saved.h"
+#include "report/views/costs.h"
+#include "report/views/trace_input.h"
+#include "report/views/views.h"
+
+struct answer {
+    struct stow_node section;
+    struct stow_node recommended;
+    const char *first_device;
+    const char *second_device;
+    bool is_monthly;
+    struct stow_arena *arena;
+};
+
+static double figure(struct stow_node node, const char *key)
+{
+    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
+}
+
+static const char *device_name(struct stow_node section, const char *role)
+{
+    STOW_EACH (device, stow_get_array(section, "devices")) {
+        if (stow_same(stow_get_text(device, "role"), role)) {
+            return stow_get_text(device, "name");
+        }
+    }
+    stow_node_fail(section, "devices", "has no %s", role);
+    return "";
+}
+
+static struct answer read_answer(struct stow_node section, struct stow_arena *arena)
+{
+    struct answer answer = {.section = section, .recommended = section, .arena = arena};
+    const char *recommended = stow_get_text(section, "recommended");
+    STOW_EACH (policy, stow_get_array(section, "policies")) {
+        if (stow_same(stow_get_text(policy, "name"), recommended)) {
+            answer.recommended = policy;
+        }
+    }
+    if (answer.recommended.json == section.json) {
+        stow_node_expected(section, "recommended", "the name of one of the policies");
+    }
+    answer.first_device = device_name(section, "first-tier");
+    answer.second_device = device_name(section, "second-tier");
+    answer.is_monthly = stow_same(stow_get_text(section, "payment"), "monthly");
+    return answer;
+}
+
+static const char *money_text(const struct answer *answer, double usd)
+{
+    return stow_format(answer->arena, "%s%s", stow_usd_text(answer->arena, usd),
+                       answer->is_monthly ? " a month" : "");
+}
+
+static const char *sizes_text(const struct answer *answer)
+{
+    struct stow_arena *arena = answer->arena;
+    double first_bytes = figure(answer->recommended, "first_tier_bytes");
+    double second_bytes = figure(answer->recommended, "second_tier_bytes");
+    if (first_bytes == 0) {
+        return "No cache";
+    }
+    const char *first =
+        stow_format(arena, "%s of %s", stow_size_text(arena, first_bytes), answer->first_device);
+    return second_bytes == 0
+               ? first
+               : stow_format(arena, "%s and %s of %s", first, stow_size_text(arena, second_bytes),
+                             answer->second_device);
+}
+
+static const char *spending_text(const struct answer *answer)
+{
+    return stow_format(answer->arena, "%s%s, of a budget of %s",
+                       money_text(answer, figure(answer->recommended, "usd")),
+                       answer->is_monthly ? "" : " once",
+                       stow_usd_text(answer->arena, figure(answer->section, "budget_usd")));
+}
+
+static const char *why_no_second_tier(const struct answer *answer, struct stow_node verdict)
+{
+    double best_ratio = stow_saved_figure(verdict, "best_hit_miss_ratio");
+    double least_ratio = stow_saved_figure(verdict, "overhead_gain_ratio");
+    if (isnan(least_ratio)) {
+        return stow_format(answer->arena, "a hit in %s is no quicker than the backing store",
+                           answer->second_device);
+    }
+    if (best_ratio == 0) {
+        return "no read would hit it";
+    }
+    return best_ratio <= least_ratio ? "its hits would save less time than filling it takes"
+                                     : "the money does more in the first tier";
+}
+
+static void add_facts(const struct answer *answer, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    stow_page_fact(page, answer->is_monthly ? "Rent" : "Buy", sizes_text(answer),
+                   spending_text(answer));
+    stow_page_fact(
+        page, "Mean latency",
+        stow_latency_text(arena, figure(answer->recommended, "mean_latency_ms")),
+        stow_format(arena, "for each 4 KiB, with %s; %s with no cache",
+                    stow_get_text(answer->section, "write_policy"),
+                    stow_latency_text(arena, figure(answer->section, "uncached_latency_ms"))));
+    struct stow_node verdict = stow_get_object(answer->section, "second_tier");
+    if (stow_get_bool_or(verdict, "helps", false)) {
+        stow_page_fact(page, "Second tier", "Helps",
+                       stow_format(arena, "latency is %s lower than with %s alone",
+                                   stow_percent_text(arena, figure(verdict, "latency_saved_share")),
+                                   answer->first_device));
+    } else {
+        stow_page_fact(page, "Second tier", "Does not help", why_no_second_tier(answer, verdict));
+    }
+}
+
+static void add_split_cells(struct stow_node split, struct stow_table *table)
+{
+    double latency_ms = figure(split, "mean_latency_ms");
+    stow_cell_figure(table, latency_ms, stow_latency_text(table->arena, latency_ms));
+    stow_cell_size(table, figure(split, "first_tier_bytes"));
+    stow_cell_size(table, figure(split, "second_tier_bytes"));
+    stow_cell_usd(table, figure(split, "usd"));
+}
+
+static struct stow_table *add_policies(const struct answer *answer, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {
+        {.title = "Policy"},
+        {.title = "Name", .key = "name", .is_csv_only = true},
+        {.title = "Recommended", .key = "is_recommended", .is_csv_only = true},
+        {.title = "Latency", .key = "mean_latency_ms", .is_number = true},
+        {.title = "First tier", .key = "first_tier_bytes", .is_number = true},
+        {.title = "Second tier", .key = "second_tier_bytes", .is_number = true},
+        {.title = "Cost", .key = "usd", .is_number = true},
+        {.title = "Payment", .key = "payment", .is_csv_only = true},
+        {.title = "Reads missed", .key = "read_miss_ratio", .is_number = true},
+        {.title = "Splits tried", .key = "evaluations", .is_number = true},
+        {0},
+    };
+    struct stow_table *table = stow_page_table(page, columns);
+    STOW_EACH (policy, stow_get(answer->section, "policies")) {
+        const char *name = stow_get_text(policy, "name");
+        bool is_recommended = policy.json == answer->recommended.json;
+        stow_cell_text(table, is_recommended ? stow_format(page->arena, "%s (best)", name) : name);
+        stow_cell_text(table, name);
+        stow_cell_text(table, is_recommended ? "true" : "false");
+        add_split_cells(policy, table);
+        stow_cell_text(table, stow_get_text(answer->section, "payment"));
+        stow_cell_percent(table, stow_saved_figure(policy, "read_miss_ratio"));
+        stow_cell_number(table, figure(policy, "evaluations"));
+    }
+    return table;
+}
+
+static void add_remarks(const struct answer *answer, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    struct stow_node policy = answer->recommended;
+    if (figure(policy, "first_tier_bytes") == 0) {
+        return;
+    }
+    struct stow_texts lines = {0};
+    STOW_PUSH(arena, &lines,
+              stow_format(arena,
+                          "The best split gives %s with write-through and %s with write-back.",
+                          stow_latency_text(arena, figure(policy, "write_through_latency_ms")),
+                          stow_latency_text(arena, figure(policy, "write_back_latency_ms"))));
+    STOW_PUSH(arena, &lines,
+              stow_format(arena, "Metadata takes %s of its first tier.",
+                          stow_size_text(arena, figure(policy, "metadata_bytes"))));
+    double written_bytes = figure(policy, "second_tier_written_bytes");
+    if (written_bytes > 0) {
+        STOW_PUSH(arena, &lines,
+                  stow_format(arena,
+                              "Over the trace, %s is written to its second tier. Check that "
+                              "against the device's endurance.",
+                              stow_size_text(arena, written_bytes)));
+    }
+    stow_page_bullets(page, lines);
+}
+
+static void add_second_tiers(const struct answer *answer, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {
+        {.title = "As second tier"},
+        {.title = "Latency", .is_number = true},
+        {.title = "First tier", .is_number = true},
+        {.title = "Second tier", .is_number = true},
+        {.title = "Cost", .is_number = true},
+        {0},
+    };
+    struct stow_node devices = stow_get(answer->section, "second_tier_devices");
+    bool is_any_used = false;
+    STOW_EACH (entry, devices) {
+        is_any_used |= figure(entry, "second_tier_bytes") > 0;
+    }
+    if (!is_any_used || stow_node_count(devices) < 2) {
+        return;
+    }
+    stow_page_paragraph(page, "The best split of the same budget with other devices:");
+    struct stow_table *table = stow_page_table(page, columns);
+    STOW_EACH (entry, devices) {
+        stow_cell_text(table, stow_get_text(entry, "device"));
+        add_split_cells(entry, table);
+    }
+}
+
+static void add_devices(const struct answer *answer, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {
+        {.title = "Role"},
+        {.title = "Device"},
+        {.title = "Read", .is_number = true},
+        {.title = "Write", .is_number = true},
+        {.title = "A GiB", .is_number = true},
+        {.title = "From"},
+        {0},
+    };
+    struct stow_arena *arena = page->arena;
+    struct stow_table *table = stow_page_table(page, columns);
+    STOW_EACH (device, stow_get(answer->section, "devices")) {
+        const char *name = stow_get_text(device, "name");
+        const char *model = stow_get_text_or(device, "model", NULL);
+        stow_cell_text(table, stow_get_text(device, "role"));
+        stow_cell_text(table, model ? stow_format(arena, "%s (%s)", name, model) : name);
+        stow_cell_text(table, stow_latency_text(arena, figure(device, "read_latency_us") / 1000));
+        stow_cell_text(table, stow_latency_text(arena, figure(device, "write_latency_us") / 1000));
+        stow_cell_price(table, stow_saved_figure(device, answer->is_monthly ? "usd_per_gib_month"
+                                                                            : "usd_per_gib"));
+        stow_cell_text(table, stow_get_text(device, "origin"));
+    }
+}
+
+static void view_tiers(struct stow_node document, struct stow_page *page)
+{
+    struct answer answer = read_answer(document, page->arena);
+    page->title = "Cache tiers";
+    add_facts(&answer, page);
+    stow_page_warnings(page, stow_get_texts(document, "warnings"));
+    stow_view_tier_charts(document, answer.recommended, page);
+    stow_page_heading(page, "Policies");
+    struct stow_table *policies = add_policies(&answer, page);
+    add_remarks(&answer, page);
+    stow_page_heading(page, "Devices");
+    add_devices(&answer, page);
+    add_second_tiers(&answer, page);
+    if (answer.is_monthly) {
+        stow_view_line_items(document, page);
+    }
+    stow_view_trace_input(stow_get(document, "trace"), page);
+    stow_view_assumptions(document, page);
+    page->csv = policies;
+}
+
+const struct stow_view stow_tiers_views[] = {{"tiers", view_tiers}, {0}};
+
+void stow_view_tiers_facts(struct stow_node plan, struct stow_page *page)
+{
+    STOW_EACH (section, stow_get(plan, "tiers")) {
+        struct answer answer = read_answer(section, page->arena);
+        stow_page_fact(page,
+                       stow_format(page->arena, "Tiers for %s", stow_get_text(section, "name")),
+                       sizes_text(&answer),
+                       stow_format(page->arena, "%s%s", spending_text(&answer),
+                                   answer.is_monthly ? "" : "; not in the monthly cost"));
+    }
+}
+
+void stow_view_tiers_sections(struct stow_node plan, struct stow_page *page)
+{
+    STOW_EACH (section, stow_get(plan, "tiers")) {
+        struct answer answer = read_answer(section, page->arena);
+        stow_page_heading(page, "Tiers for %s", stow_get_text(section, "name"));
+        add_facts(&answer, page);
+        stow_view_tier_charts(section, answer.recommended, page);
+        add_policies(&answer, page);
+        add_remarks(&answer, page);
+        add_devices(&answer, page);
+        add_second_tiers(&answer, page);
+    }
+}

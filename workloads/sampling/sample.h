@@ -1,0 +1,48 @@
+/* sample.h: choosing a sample of a trace, and saying how far it is from the whole.
+ *
+ * The method for block traces is BlkSample's (docs/sampling.md). Every error is measured by a pass
+ * over the requests that would be written, so a step that does not help is not taken. */
+#ifndef STOW_WORKLOADS_SAMPLING_SAMPLE_H
+#define STOW_WORKLOADS_SAMPLING_SAMPLE_H
+
+#include "base/json.h"
+#include "workloads/sampling/meter.h"
+
+struct stow_sample_settings {
+    double rate;
+    uint64_t seed;
+    bool is_by_key;
+    /* The rest apply only to sampling by blocks. */
+    uint64_t region_blocks; /* 0 to try several. */
+    double most_removed_share;
+    bool keeps_times;
+};
+
+struct stow_sample_step {
+    const char *name; /* "keys"; or "plain", "regions" and "pruned". */
+    struct stow_sieve sieve;
+    struct stow_measures measures;
+    struct stow_feature_errors errors;
+};
+
+struct stow_sample {
+    struct stow_measures full;
+    struct stow_sample_step steps[3]; /* The last in use is the sample. */
+    size_t step_count;
+    struct stow_texts warnings;
+};
+
+/* The trace must not be cut into blocks. */
+bool stow_sample_choose(const struct stow_trace *trace, const struct stow_sample_settings *settings,
+                        const struct stow_observer *observer, struct stow_arena *arena,
+                        struct stow_sample *sample, struct stow_error *err);
+
+static inline const struct stow_sample_step *stow_sample_result(const struct stow_sample *sample)
+{
+    return &sample->steps[sample->step_count - 1];
+}
+
+/* An answer of kind "sample" (schemas/sample.schema.json). */
+cJSON *stow_sample_answer(const struct stow_sample *sample, struct stow_arena *arena);
+
+#endif
