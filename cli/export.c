@@ -15,6 +15,7 @@ static struct stow_export_settings read_settings(const struct stow_call *call)
         .image = stow_option_text(call, "image"),
         .local_storage_class = stow_option_text(call, "local-storage-class"),
         .cache = stow_option_text(call, "cache"),
+        .cache_folder = stow_option_text(call, "cache-folder"),
     };
     if (settings.name && !stow_same(settings.name, stow_slug(call->arena, settings.name, '-'))) {
         stow_option_expected(
@@ -132,4 +133,30 @@ const struct stow_command stow_lifecycle_command = {
     .options = {lifecycle_options, region_options},
     .examples = {"stowage export lifecycle plan.json --out-file lifecycle.json"},
     .run = run_lifecycle,
+};
+
+static const struct stow_option ceph_options[] = {
+    {"cache-folder", "PATH", "where each gateway gets a folder (default: " STOW_CEPH_CACHE_FOLDER ")", false},
+    {0},
+};
+
+static void run_ceph(struct stow_call *call)
+{
+    /* ceph.conf gives a meaning to # ; $ and more. */
+    const char *plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-";
+    const char *folder = stow_option_text(call, "cache-folder");
+    if (folder && (folder[0] != '/' || folder[strspn(folder, plain)])) {
+        stow_option_expected(call, "cache-folder", "an absolute path made of letters, digits and / . _ -");
+    }
+    run_export(call, stow_export_ceph);
+}
+
+const struct stow_command stow_ceph_command = {
+    .name = "export ceph",
+    .arguments = "PLAN",
+    .summary = "Write the D3N cache settings of each rack's Ceph gateway",
+    .details = "PLAN is the saved answer of `racks`, or a plan with `racks`. Notes say what upstream Ceph cannot do.",
+    .options = {ceph_options},
+    .examples = {"stowage export ceph racks.json --out-file d3n.conf"},
+    .run = run_ceph,
 };

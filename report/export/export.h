@@ -8,6 +8,8 @@
 #include "base/node.h"
 #include "report/page.h"
 
+#define STOW_CEPH_CACHE_FOLDER "/mnt/nvme0/rgw_datacache"
+
 /* Each text is NULL unless the user gave it. */
 struct stow_export_settings {
     bool as_json; /* The target's own JSON form, where it has one. */
@@ -16,6 +18,7 @@ struct stow_export_settings {
     const char *image;
     const char *local_storage_class;
     const char *cache;
+    const char *cache_folder;
 };
 
 struct stow_export {
@@ -37,5 +40,6 @@ struct stow_page stow_export_page(const struct stow_export *export, const char *
 void stow_export_terraform(struct stow_node document, struct stow_export *export);
 void stow_export_kubernetes(struct stow_node document, struct stow_export *export);
 void stow_export_lifecycle(struct stow_node document, struct stow_export *export);
+void stow_export_ceph(struct stow_node document, struct stow_export *export);
 
 #endif

@@ -1,0 +1,219 @@
+/* The answer of `prefetch`, alone or within a plan. */
+#include <math.h>
+
+#include "report/views/latency.h"
+#include "report/views/trace_input.h"
+
+static double figure(struct stow_node node, const char *key)
+{
+    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
+}
+
+static const char *choice_text(struct stow_node policy, struct stow_arena *arena)
+{
+    const char *name = stow_get_text(policy, "name");
+    double degree = figure(policy, "degree");
+    return degree > 0 ? stow_format(arena, "%s at degree %.0f", name, degree) : name;
+}
+
+static const char *against_baseline(struct stow_node section, const char *key,
+                                    struct stow_arena *arena)
+{
+    struct stow_node chosen = stow_recommended_policy(section);
+    struct stow_node baseline = stow_named_policy(section, "lru");
+    const char *change = stow_change_text(arena, figure(chosen, key), figure(baseline, key));
+    if (chosen.json == baseline.json) {
+        return NULL;
+    }
+    return stow_format(arena, "%s %s lru", change, stow_same(change, "the same") ? "as" : "than");
+}
+
+static const char *verdict_text(struct stow_node section, struct stow_arena *arena)
+{
+    bool is_worth_it = figure(stow_recommended_policy(section), "prefetches") > 0;
+    return stow_format(arena, "%s, when it may cost up to %s%% more than lru",
+                       is_worth_it ? "fetching ahead pays" : "fetching ahead does not pay",
+                       stow_number_text(arena, figure(section, "max_extra_cost_percent")));
+}
+
+static const struct stow_column run_columns[] = {
+    {.title = "Policy", .key = "name"},
+    {.title = "Degree", .key = "degree", .is_number = true},
+    {.title = "Latency", .key = "mean_latency_ms", .is_number = true},
+    {.title = "Cost", .key = "usd", .is_number = true},
+    {.title = "A month", .key = "usd_per_month", .is_number = true, .is_csv_only = true},
+    {.title = "Hits", .key = "hit_ratio", .is_number = true},
+    {.title = "Egress", .key = "egress_bytes", .is_number = true},
+    {.title = "Prefetches", .key = "prefetches", .is_number = true},
+    {.title = "Used", .key = "prefetches_used_share", .is_number = true},
+    {.title = "Recommended", .key = "is_recommended", .is_csv_only = true},
+    {0},
+};
+
+static void add_run(struct stow_node section, struct stow_node policy, struct stow_node run,
+                    struct stow_table *table)
+{
+    double degree = figure(run, "degree");
+    double latency_ms = stow_mean_latency_ms(run);
+    stow_cell_text(table, stow_get_text(policy, "name"));
+    stow_cell_figure(table, degree, degree > 0 ? stow_number_text(table->arena, degree) : "-");
+    stow_cell_figure(table, latency_ms, stow_latency_text(table->arena, latency_ms));
+    stow_cell_price(table, figure(run, "usd"));
+    stow_cell_usd(table, stow_get_number_or(run, "usd_per_month", STOW_ZERO_OR_MORE, NAN));
+    stow_cell_percent(table, stow_get_number(run, "hit_ratio", STOW_SHARE));
+    stow_cell_size(table, figure(run, "egress_bytes"));
+    stow_cell_number(table, figure(run, "prefetches"));
+    stow_cell_percent(table, stow_get_number_or(run, "prefetches_used_share", STOW_SHARE, NAN));
+    bool is_recommended =
+        policy.json == stow_recommended_policy(section).json && degree == figure(policy, "degree");
+    stow_cell_text(table, is_recommended ? "true" : "false");
+}
+
+static struct stow_table *add_policies(struct stow_node section, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    double scored_s = figure(section, "scored_s");
+    stow_page_paragraph(page, "Each learned from the first %s and was scored on the other %s%s%s:",
+                        stow_count_text(arena, figure(section, "learning_reads"), "read"),
+                        stow_number_text(arena, figure(section, "scored_reads")),
+                        scored_s > 0 ? ", which span " : "",
+                        scored_s > 0 ? stow_duration_text(arena, scored_s) : "");
+    struct stow_table *table = stow_page_table(page, run_columns);
+    STOW_EACH (policy, stow_get_array(section, "policies")) {
+        add_run(section, policy, policy, table);
+    }
+    STOW_EACH (entry, stow_get(section, "left_out")) {
+        stow_page_paragraph(page, "Left out: %s, since %s.", stow_get_text(entry, "name"),
+                            stow_get_text(entry, "why"));
+    }
+    return table;
+}
+
+static void add_trade_off_chart(struct stow_node section, struct stow_page *page)
+{
+    struct stow_chart *chart = stow_page_chart(
+        page, (struct stow_chart){.kind = STOW_LINES,
+                                  .title = "Cost against latency, as the degree rises",
+                                  .x = {"USD over the scored reads", STOW_USD, false},
+                                  .y = {.title = "Mean latency, ms"}});
+    struct stow_node chosen = stow_recommended_policy(section);
+    STOW_EACH (policy, stow_get_array(section, "policies")) {
+        stow_chart_series(chart, stow_get_text(policy, "name"));
+        STOW_EACH (run, stow_get_array(policy, "degrees")) {
+            bool is_chosen =
+                policy.json == chosen.json && figure(run, "degree") == figure(policy, "degree");
+            stow_chart_point(chart, (struct stow_chart_point){
+                                        .label = is_chosen ? choice_text(policy, page->arena) : NULL,
+                                        .x = figure(run, "usd"),
+                                        .y = stow_mean_latency_ms(run),
+                                        .is_chosen = is_chosen});
+        }
+    }
+}
+
+static void add_equal_cost(struct stow_node section, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {{.title = "Cost", .is_number = true},
+                                                 {.title = "sequential", .is_number = true},
+                                                 {.title = "similarity", .is_number = true},
+                                                 {.title = "At degree", .is_number = true},
+                                                 {.title = "Waiting under similarity"},
+                                                 {0}};
+    if (stow_node_count(stow_get(section, "equal_cost")) == 0) {
+        return;
+    }
+    stow_page_paragraph(page, "At equal cost, with sequential read off the line between its degrees:");
+    struct stow_table *table = stow_page_table(page, columns);
+    STOW_EACH (entry, stow_get(section, "equal_cost")) {
+        double sequential_ms = figure(entry, "sequential_latency_ms");
+        double similarity_ms = figure(entry, "similarity_latency_ms");
+        stow_cell_price(table, figure(entry, "usd"));
+        stow_cell_figure(table, sequential_ms, stow_latency_text(page->arena, sequential_ms));
+        stow_cell_figure(table, similarity_ms, stow_latency_text(page->arena, similarity_ms));
+        stow_cell_number(table, figure(entry, "degree"));
+        stow_cell_text(table, stow_change_text(page->arena, similarity_ms, sequential_ms));
+    }
+}
+
+static void add_details(struct stow_node section, struct stow_page *page)
+{
+    bool was_detail = page->adding_detail;
+    page->adding_detail = true;
+    struct stow_node mining = stow_get_object(section, "mining");
+    stow_page_paragraph(page, "Mining found %s, with %s in all. Every policy at every degree:",
+                        stow_count_text(page->arena, figure(mining, "clusters"), "cluster"),
+                        stow_count_text(page->arena, figure(mining, "members"), "member"));
+    struct stow_table *table = stow_page_table(page, run_columns);
+    page->adding_detail = was_detail;
+    STOW_EACH (policy, stow_get_array(section, "policies")) {
+        STOW_EACH (run, stow_get_array(policy, "degrees")) {
+            add_run(section, policy, run, table);
+        }
+    }
+}
+
+/* Returns the table of policies. */
+static struct stow_table *add_evidence(struct stow_node section, struct stow_page *page)
+{
+    struct stow_table *policies = add_policies(section, page);
+    add_trade_off_chart(section, page);
+    stow_view_timelines(section, page);
+    add_equal_cost(section, page);
+    add_details(section, page);
+    stow_view_trace_input(stow_get(section, "trace"), page);
+    return policies;
+}
+
+static void add_cost_fact(struct stow_node document, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    struct stow_node chosen = stow_recommended_policy(document);
+    bool is_monthly = stow_has(chosen, "usd_per_month") &&
+                      !stow_get_bool_or(document, "prices_are_assumed", false);
+    const char *cost =
+        is_monthly
+            ? stow_format(arena, "%s a month", stow_usd_text(arena, figure(chosen, "usd_per_month")))
+            : stow_format(arena, "%s over the scored reads", stow_price_text(arena, figure(chosen, "usd")));
+    stow_page_fact(page, "Egress and GETs", cost, against_baseline(document, "usd", arena));
+}
+
+static void view_prefetch(struct stow_node document, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    struct stow_node chosen = stow_recommended_policy(document);
+    page->title = "Prefetching";
+    stow_page_fact(page, "Recommended", choice_text(chosen, arena), verdict_text(document, arena));
+    stow_page_fact(page, "Latency", stow_latency_text(arena, stow_mean_latency_ms(chosen)),
+                   against_baseline(document, "mean_latency_ms", arena));
+    add_cost_fact(document, page);
+    stow_page_fact(page, "Cache", stow_size_text(arena, figure(document, "cache_bytes")),
+                   stow_format(arena, "for a working set of %s",
+                               stow_size_text(arena, figure(document, "working_set_bytes"))));
+    stow_page_warnings(page, stow_get_texts(document, "warnings"));
+    stow_page_heading(page, "Policies");
+    page->csv = add_evidence(document, page);
+    stow_view_answer_end(document, page);
+}
+
+const struct stow_view stow_prefetch_views[] = {{"prefetch", view_prefetch}, {0}};
+
+void stow_view_prefetch_facts(struct stow_node plan, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    STOW_EACH (section, stow_get(plan, "prefetch")) {
+        struct stow_node chosen = stow_recommended_policy(section);
+        stow_page_fact(page, stow_format(arena, "Prefetch: %s", stow_get_text(section, "name")),
+                       stow_format(arena, "%s, %s a read", choice_text(chosen, arena),
+                                   stow_latency_text(arena, stow_mean_latency_ms(chosen))),
+                       verdict_text(section, arena));
+    }
+}
+
+void stow_view_prefetch_sections(struct stow_node plan, struct stow_page *page)
+{
+    STOW_EACH (section, stow_get(plan, "prefetch")) {
+        stow_page_heading(page, "Prefetching for %s, with a cache of %s", stow_get_text(section, "name"),
+                          stow_size_text(page->arena, figure(section, "cache_bytes")));
+        add_evidence(section, page);
+    }
+}
