@@ -89,7 +89,8 @@ static uint64_t ask_block_bytes(const struct stow_asking *asking)
     const char *text = stow_ask_text(asking, "block_size");
     double bytes = 0;
     if (text && !(stow_parse_size(text, &bytes) && stow_in_range(bytes, STOW_BLOCK_SIZES))) {
-        stow_ask_expected(asking, "block_size", "a whole number of bytes from 512 to 1TiB, such as 1MiB");
+        stow_ask_expected(asking, "block_size",
+                          "a whole number of bytes from 512 to 1TiB, such as 1MiB");
         return 0;
     }
     return (uint64_t)bytes;
@@ -109,9 +110,9 @@ static const char *example_named(const struct stow_asking *asking)
 static struct stow_trace *open_trace(const struct stow_asking *asking, bool wants_names)
 {
     const struct stow_call *call = asking->call;
-    struct stow_trace_options options = asking->spec
-                                            ? stow_trace_options_read(asking->entry, asking->spec->path)
-                                            : stow_trace_options_of(call);
+    struct stow_trace_options options =
+        asking->spec ? stow_trace_options_read(asking->entry, asking->spec->path)
+                     : stow_trace_options_of(call);
     options.threads = call->threads;
     options.observer = call->observer;
     options.wants_names = wants_names;
@@ -119,8 +120,9 @@ static struct stow_trace *open_trace(const struct stow_asking *asking, bool want
         return NULL;
     }
     const char *example = example_named(asking);
-    struct stow_trace *trace = example ? stow_example_trace(example, &options, call->arena, call->err)
-     : stow_trace_open(&options, call->arena, call->err);
+    struct stow_trace *trace = example
+                                   ? stow_example_trace(example, &options, call->arena, call->err)
+                                   : stow_trace_open(&options, call->arena, call->err);
     return trace && stow_trace_require_events(trace, call->err) ? trace : NULL;
 }
 

@@ -4,6 +4,7 @@
 #include "cli/cache_prices.h"
 #include "cli/prices.h"
 #include "cli/traces.h"
+#include "optimizer/cache/accesses.h"
 #include "optimizer/cache/cache.h"
 #include "optimizer/cache/readers.h"
 

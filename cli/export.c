@@ -136,7 +136,8 @@ const struct stow_command stow_lifecycle_command = {
 };
 
 static const struct stow_option ceph_options[] = {
-    {"cache-folder", "PATH", "where each gateway gets a folder (default: " STOW_CEPH_CACHE_FOLDER ")", false},
+    {"cache-folder", "PATH",
+     "where each gateway gets a folder (default: " STOW_CEPH_CACHE_FOLDER ")", false},
     {0},
 };
 
@@ -146,7 +147,8 @@ static void run_ceph(struct stow_call *call)
     const char *plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-";
     const char *folder = stow_option_text(call, "cache-folder");
     if (folder && (folder[0] != '/' || folder[strspn(folder, plain)])) {
-        stow_option_expected(call, "cache-folder", "an absolute path made of letters, digits and / . _ -");
+        stow_option_expected(call, "cache-folder",
+                             "an absolute path made of letters, digits and / . _ -");
     }
     run_export(call, stow_export_ceph);
 }
@@ -155,7 +157,8 @@ const struct stow_command stow_ceph_command = {
     .name = "export ceph",
     .arguments = "PLAN",
     .summary = "Write the D3N cache settings of each rack's Ceph gateway",
-    .details = "PLAN is the saved answer of `racks`, or a plan with `racks`. Notes say what upstream Ceph cannot do.",
+    .details = "PLAN is the saved answer of `racks`, or a plan with `racks`. Notes say what "
+               "upstream Ceph cannot do.",
     .options = {ceph_options},
     .examples = {"stowage export ceph racks.json --out-file d3n.conf"},
     .run = run_ceph,

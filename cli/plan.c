@@ -2,6 +2,7 @@
 
 #include "cli/output.h"
 #include "cli/prices.h"
+#include "cli/sections.h"
 #include "optimizer/cluster/section/section.h"
 
 static const struct stow_option plan_options[] = {
@@ -95,7 +96,7 @@ static void run_plan(struct stow_call *call)
     if (spec.workload_count > 0 && !plan_cluster(call, &spec, &settings, &plan)) {
         return;
     }
-    if (stow_ok(call->err)) {
+    if (stow_plan_sections(call, &spec, &plan)) {
         emit_within_budget(call, &plan, budget_usd);
     }
 }

@@ -2,13 +2,14 @@
 
 #include "cli/asking.h"
 #include "cli/output.h"
+#include "cli/tiers.h"
 
 enum {
     MOST_ENTRIES = 200
 };
 
-const struct stow_command *const stow_latency_commands[] = {&stow_racks_command,
- &stow_prefetch_command, NULL};
+const struct stow_command *const stow_latency_commands[] = {
+    &stow_tiers_command, &stow_racks_command, &stow_prefetch_command, NULL};
 
 void stow_run_planner(const struct stow_call *call, const struct stow_planner *planner)
 {

@@ -15,7 +15,8 @@ static const struct stow_option prefetch_options[] = {
     {"cache-size", "SIZE", "such as 64GiB, or 5% of the working set", false},
     {"origin", "REGION", "where the data lives", false},
     {"region", "REGION", "where it is read", false},
-    {"max-extra-cost-percent", "N", "the most to pay over lru for less waiting (default: 50)", false},
+    {"max-extra-cost-percent", "N", "the most to pay over lru for less waiting (default: 50)",
+     false},
     {"round-trip-ms", "N", "the wait for the origin's first byte (default: 28)", false},
     {"link-gbps", "N", "the speed of the link to the origin (default: 0.64)", false},
     {"stream-gbps", "N", "the most that one request gets of it (default: all)", false},
@@ -31,7 +32,8 @@ static const struct stow_option method_options[] = {
     {"degrees", "N,N...", "the blocks fetched ahead at a time (default: 1,2,4,8,16,32)", false},
     {"block-size", "SIZE", "(default: 1MiB, or whole objects if there are no offsets)", false},
     {"radius", "N", "cluster: reads this close count as together (default: 16)", false},
-    {"search-limit", "N", "cluster: how many of an object's reads to look at (default: 10000)", false},
+    {"search-limit", "N", "cluster: how many of an object's reads to look at (default: 10000)",
+     false},
     {"min-support", "N", "cluster: the least times together (default: 3)", false},
     {"min-confidence", "R", "cluster: the least share of times together (default: 0.5)", false},
     {"save-clusters", "FILE", "write the mined clusters there, as JSON", false},
@@ -60,8 +62,9 @@ static struct stow_degrees ask_degrees(const struct stow_asking *asking)
     }
     if (!is_valid) {
         stow_ask_expected(asking, "degrees",
-                          stow_format(asking->call->arena, "1 to %d whole numbers, each from 1 to %d",
-                                      STOW_MOST_DEGREES, STOW_HIGHEST_DEGREE));
+                          stow_format(asking->call->arena,
+                                      "1 to %d whole numbers, each from 1 to %d", STOW_MOST_DEGREES,
+                                      STOW_HIGHEST_DEGREE));
     }
     return degrees;
 }
@@ -74,15 +77,18 @@ static struct stow_prefetch_model ask_model(const struct stow_asking *asking)
                                           PAPER_ROUND_TRIP_MS, "as measured in the Pacaca paper");
     link->link_gbps = stow_ask_number(asking, "link_gbps", STOW_LINK_SPEEDS, PAPER_LINK_GBPS,
                                       "80 MB/s, as measured there");
-    link->stream_gbps = stow_ask_number(asking, "stream_gbps", STOW_LINK_SPEEDS, link->link_gbps, NULL);
+    link->stream_gbps =
+        stow_ask_number(asking, "stream_gbps", STOW_LINK_SPEEDS, link->link_gbps, NULL);
     model.hit_ms = stow_ask_number(asking, "hit_ms", STOW_BETWEEN(0, 1e6), 0,
                                    "a cache on the reader's own machine");
     struct stow_mining_settings *mining = &model.mining;
     mining->radius = (size_t)stow_ask_number(asking, "radius", STOW_WHOLE(1, 64), 16, NULL);
     mining->search_limit =
         (size_t)stow_ask_number(asking, "search_limit", STOW_WHOLE(1, 1e9), 10000, NULL);
-    mining->min_support = (size_t)stow_ask_number(asking, "min_support", STOW_WHOLE(1, 1e9), 3, NULL);
-    mining->min_confidence = stow_ask_number(asking, "min_confidence", STOW_BETWEEN(0.05, 1), 0.5, NULL);
+    mining->min_support =
+        (size_t)stow_ask_number(asking, "min_support", STOW_WHOLE(1, 1e9), 3, NULL);
+    mining->min_confidence =
+        stow_ask_number(asking, "min_confidence", STOW_BETWEEN(0.05, 1), 0.5, NULL);
     return model;
 }
 
@@ -110,8 +116,10 @@ static bool load_route_prices(const struct stow_asking *asking, struct stow_fetc
     route->egress_note = link.price_note;
     route->get_note = kind->price_note;
     if (!stow_is_asked(asking, "egress_usd_per_gib")) {
-        warn_of_caution(asking, stow_format(call->arena, "Transfer from %s to %s", route->origin, route->region),
-                        link.caution);
+        warn_of_caution(
+            asking,
+            stow_format(call->arena, "Transfer from %s to %s", route->origin, route->region),
+            link.caution);
     }
     warn_of_caution(asking, kind->name, kind->caution);
     stow_plan_add_prices(asking->plan, route->origin, catalog.origin,
@@ -146,7 +154,8 @@ static struct stow_fetch_route ask_route(const struct stow_asking *asking, bool 
 static struct stow_fetch_route ask_prices(const struct stow_asking *asking,
                                           struct stow_fetch_prices *prices)
 {
-    double usd_per_gib = stow_ask_number(asking, "egress_usd_per_gib", STOW_GIVEN_PRICES, NAN, NULL);
+    double usd_per_gib =
+        stow_ask_number(asking, "egress_usd_per_gib", STOW_GIVEN_PRICES, NAN, NULL);
     double get_usd = stow_ask_number(asking, "get_usd", STOW_GIVEN_PRICES, NAN, NULL);
     struct stow_fetch_route route = ask_route(asking, !isnan(usd_per_gib) || !isnan(get_usd));
     route.egress_note = route.get_note = "not given, so taken as free";
@@ -165,7 +174,8 @@ static struct stow_fetch_route ask_prices(const struct stow_asking *asking,
     return route;
 }
 
-static void default_block_size(const struct stow_asking *asking, struct stow_block_question *question)
+static void default_block_size(const struct stow_asking *asking,
+                               struct stow_block_question *question)
 {
     if (stow_trace_facts(question->trace)->flags_seen & STOW_HAS_OFFSET) {
         question->block_bytes = PAPER_BLOCK_BYTES;
@@ -199,9 +209,10 @@ static bool answer_prefetch(const struct stow_asking *asking)
 {
     const struct stow_call *call = asking->call;
     struct stow_study_settings settings = {.model = ask_model(asking), .threads = call->threads};
-    settings.train_share = stow_ask_number(asking, "train_share", STOW_BETWEEN(0.01, 0.99), 0.5, NULL);
-    double extra_percent = stow_ask_number(asking, "max_extra_cost_percent", STOW_BETWEEN(0, 1e6), 50,
-                                           "what less waiting is worth is yours to say");
+    settings.train_share =
+        stow_ask_number(asking, "train_share", STOW_BETWEEN(0.01, 0.99), 0.5, NULL);
+    double extra_percent = stow_ask_number(asking, "max_extra_cost_percent", STOW_BETWEEN(0, 1e6),
+                                           50, "what less waiting is worth is yours to say");
     settings.most_extra_cost_share = extra_percent / 100;
     struct stow_fetch_route route = ask_prices(asking, &settings.prices);
     const char *clusters_path = ask_clusters_path(asking);
@@ -214,16 +225,29 @@ static bool answer_prefetch(const struct stow_asking *asking)
     }
     cJSON *clusters = NULL;
     stow_progress(call->observer, "Trying each policy", -1);
-    bool is_answered =
-        stow_answer_prefetch(&question, settings, &route, clusters_path ? &clusters : NULL, call->err);
+    bool is_answered = stow_answer_prefetch(&question, settings, &route,
+                                            clusters_path ? &clusters : NULL, call->err);
     stow_progress(call->observer, "Trying each policy", 1);
     return is_answered && (!clusters_path || save_clusters(call, clusters_path, clusters));
 }
 
-static const char *const prefetch_keys[] = {
-    "origin", "region", "max_extra_cost_percent", "round_trip_ms", "link_gbps", "stream_gbps",
-    "hit_ms", "egress_usd_per_gib", "get_usd", "train_share", "degrees", "radius", "search_limit",
-    "min_support", "min_confidence", STOW_BLOCK_QUESTION_KEYS, NULL};
+static const char *const prefetch_keys[] = {"origin",
+                                            "region",
+                                            "max_extra_cost_percent",
+                                            "round_trip_ms",
+                                            "link_gbps",
+                                            "stream_gbps",
+                                            "hit_ms",
+                                            "egress_usd_per_gib",
+                                            "get_usd",
+                                            "train_share",
+                                            "degrees",
+                                            "radius",
+                                            "search_limit",
+                                            "min_support",
+                                            "min_confidence",
+                                            STOW_BLOCK_QUESTION_KEYS,
+                                            NULL};
 
 const struct stow_planner stow_prefetch_planner = {"prefetch", prefetch_keys, answer_prefetch};
 
@@ -236,9 +260,10 @@ const struct stow_command stow_prefetch_command = {
     .name = "prefetch",
     .arguments = "TRACE...",
     .summary = "Find out whether fetching ahead is worth its egress",
-    .details = "Each policy learns on the first part of the trace and is scored on the rest. The "
-               "link defaults to the Pacaca paper's; give your own. `example:prefetch` is a bundled "
-               "trace.",
+    .details =
+        "Each policy learns on the first part of the trace and is scored on the rest. The "
+        "link defaults to the Pacaca paper's; give your own. `example:prefetch` is a bundled "
+        "trace.",
     .options = {prefetch_options, method_options, stow_price_options, stow_trace_reading_options,
                 stow_trace_filter_options},
     .examples = {"stowage prefetch example:prefetch --cache-size 5%",

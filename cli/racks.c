@@ -26,9 +26,9 @@ static bool answer_racks(const struct stow_asking *asking)
     link_gbps[STOW_CLUSTER_LINK] = stow_ask_number(
         asking, "cluster_gbps", STOW_LINK_SPEEDS, SERVER_GBPS / CLUSTER_OVERSUBSCRIPTION,
         "40 Gbit/s at the 3:1 oversubscription that the D3N paper cites between racks");
-    link_gbps[STOW_LAKE_LINK] = stow_ask_number(
-        asking, "lake_gbps", STOW_LINK_SPEEDS, SERVER_GBPS / LAKE_OVERSUBSCRIPTION,
-        "40 Gbit/s at the 50:1 that it cites for the way out of a cluster");
+    link_gbps[STOW_LAKE_LINK] =
+        stow_ask_number(asking, "lake_gbps", STOW_LINK_SPEEDS, SERVER_GBPS / LAKE_OVERSUBSCRIPTION,
+                        "40 Gbit/s at the 50:1 that it cites for the way out of a cluster");
     struct stow_block_question question;
     if (!stow_ask_block_question(asking, false, &question)) {
         return false;

@@ -30,6 +30,11 @@ static const struct stow_command report_command = {
 };
 
 const struct stow_command *const stow_report_commands[] = {
-    &report_command,          &stow_diff_command,      &stow_terraform_command,
-    &stow_kubernetes_command, &stow_lifecycle_command, &stow_ceph_command, NULL,
+    &report_command,
+    &stow_diff_command,
+    &stow_terraform_command,
+    &stow_kubernetes_command,
+    &stow_lifecycle_command,
+    &stow_ceph_command,
+    NULL,
 };

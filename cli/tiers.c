@@ -99,7 +99,7 @@ static void run_tiers(struct stow_call *call)
     }
 }
 
-static const struct stow_command tiers_command = {
+const struct stow_command stow_tiers_command = {
     .name = "tiers",
     .arguments = "TRACE...",
     .summary = "Split a budget between memory and flash, for the lowest latency",
@@ -115,8 +115,6 @@ static const struct stow_command tiers_command = {
          "--second-tier-usd-per-gib 0.12"},
     .run = run_tiers,
 };
-
-const struct stow_command *const stow_tiers_commands[] = {&tiers_command, NULL};
 
 /* All are read before any trace is, so that a mistake in the last one is found at once. */
 static struct stow_tier_request *read_requests(const struct stow_call *call,

@@ -6,6 +6,8 @@
 #include "optimizer/plan.h"
 #include "workloads/spec.h"
 
+extern const struct stow_command stow_tiers_command;
+
 /* Adds `tiers` to the plan, if the spec has any. */
 bool stow_plan_tiers(const struct stow_call *call, const struct stow_spec *spec,
                      struct stow_plan *plan);

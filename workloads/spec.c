@@ -5,6 +5,20 @@
 #include "base/document.h"
 #include "workloads/defaults.h"
 
+/* The lists that a spec may have beside, or instead of, its workloads. */
+#define SECTION_KEYS "caches", "place", "tiers", "racks", "prefetch"
+
+static bool has_section(struct stow_node root)
+{
+    static const char *const keys[] = {SECTION_KEYS};
+    for (size_t i = 0; i < STOW_COUNT(keys); i++) {
+        if (stow_node_count(stow_get(root, keys[i])) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static double overhead_part(struct stow_spec *spec, const char *key, double fallback)
 {
     struct stow_node overhead = stow_get(spec->root, "overhead");
@@ -77,7 +91,7 @@ bool stow_spec_parse(struct stow_node root, const char *path, struct stow_spec *
         return false;
     }
     stow_node_allow(root, (const char *[]){"stowage_spec", "$schema", "description", "region",
-                                           "workloads", "caches", "filters", "overhead",
+                                           "workloads", SECTION_KEYS, "filters", "overhead",
                                            STOW_OPERATION_KEYS, "prices", NULL});
     if (stow_has(root, "region")) {
         spec->region = stow_lower_case(arena, stow_get_text(root, "region"));
@@ -86,7 +100,7 @@ bool stow_spec_parse(struct stow_node root, const char *path, struct stow_spec *
     read_workloads(stow_get(root, "workloads"), spec);
     read_overhead(spec);
     spec->operation = stow_operation_read(root);
-    if (spec->workload_count == 0 && stow_node_count(stow_get(root, "caches")) == 0) {
+    if (spec->workload_count == 0 && !has_section(root)) {
         stow_node_expected(root, "workloads", "a list with at least one workload, or `caches`");
     }
     return stow_node_ok(root);

@@ -23,7 +23,8 @@ bool stow_parse_cache_size(const char *text, struct stow_arena *arena, struct st
 
 static const char *under_name(const struct stow_block_question *question, const char *text)
 {
-    return question->name ? stow_format(question->plan->arena, "%s: %s", question->name, text) : text;
+    return question->name ? stow_format(question->plan->arena, "%s: %s", question->name, text)
+                          : text;
 }
 
 void stow_warn_of(const struct stow_block_question *question, const char *format, ...)
@@ -71,7 +72,8 @@ static void warn_of_assumptions(const struct stow_block_question *question)
 bool stow_begin_block_answer(struct stow_block_question *question, struct stow_error *err)
 {
     struct stow_arena *arena = question->plan->arena;
-    if (!stow_blocks_census(question->trace, question->block_bytes, arena, &question->census, err)) {
+    if (!stow_blocks_census(question->trace, question->block_bytes, arena, &question->census,
+                            err)) {
         return false;
     }
     struct stow_cache_size size = question->size;
@@ -91,7 +93,8 @@ bool stow_begin_block_answer(struct stow_block_question *question, struct stow_e
     warn_of_assumptions(question);
     stow_put_number(section, "cache_bytes", (double)question->cache_bytes);
     stow_put_number(section, "block_bytes",
-                    question->block_bytes == STOW_WHOLE_OBJECTS ? NAN : (double)question->block_bytes);
+                    question->block_bytes == STOW_WHOLE_OBJECTS ? NAN
+                                                                : (double)question->block_bytes);
     stow_put_number(section, "working_set_bytes", working_set_bytes);
     return true;
 }

@@ -142,14 +142,16 @@ static size_t choose(struct stow_client *client, const struct stow_access *read,
     return count;
 }
 
-static void prefetch(struct stow_client *client, const struct stow_piece *piece, double miss_link_ms)
+static void prefetch(struct stow_client *client, const struct stow_piece *piece,
+                     double miss_link_ms)
 {
     const struct stow_origin_link *link = &client->settings.store.link;
     double bytes = (double)piece->block_bytes;
     double first_byte_ms = client->clock_ms + link->round_trip_ms;
     client->link_free_ms =
         fmax(client->link_free_ms, first_byte_ms) + stow_transfer_ms(bytes, link->link_gbps);
-    double stream_end_ms = first_byte_ms + stow_transfer_ms(bytes, link->stream_gbps) - miss_link_ms;
+    double stream_end_ms =
+        first_byte_ms + stow_transfer_ms(bytes, link->stream_gbps) - miss_link_ms;
     stow_store_prefetch(client->store, piece->block, piece->block_bytes,
                         fmax(client->link_free_ms, stream_end_ms));
     client->score.prefetches++;

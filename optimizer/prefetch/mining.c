@@ -147,9 +147,9 @@ static size_t grow_cluster(const struct miner *miner, uint32_t seed,
 
 static struct stow_block_clusters form_clusters(const struct miner *miner, struct stow_arena *arena)
 {
-    struct stow_block_clusters clusters = {
-        .number_plus_one = STOW_NEW(arena, uint32_t, miner->block_count),
-        .block_count = miner->block_count};
+    struct stow_block_clusters clusters = {.number_plus_one =
+                                               STOW_NEW(arena, uint32_t, miner->block_count),
+                                           .block_count = miner->block_count};
     struct counted_block *seeds = STOW_NEW(miner->arena, struct counted_block, miner->block_count);
     for (uint32_t block = 0; block < miner->block_count; block++) {
         seeds[block] = (struct counted_block){block, miner->blocks[block].frequency};

@@ -27,7 +27,8 @@ double *stow_block_weight_at(struct stow_block_pattern *pattern, uint64_t index)
 {
     size_t place = stow_map_add(&pattern->places, index);
     if (place == pattern->blocks.count) {
-        STOW_PUSH(pattern->places.arena, &pattern->blocks, ((struct stow_weighted_index){index, 0}));
+        STOW_PUSH(pattern->places.arena, &pattern->blocks,
+                  ((struct stow_weighted_index){index, 0}));
     }
     return &pattern->blocks.items[place].weight;
 }

@@ -13,5 +13,5 @@ static const struct stow_prefetch_policy gds_policy = {
 };
 
 const struct stow_prefetch_policy *const stow_prefetch_policies[STOW_PREFETCH_POLICIES] = {
-    &lru_policy,          &gds_policy, &stow_sequential_policy,
-    &stow_cluster_policy, &stow_similarity_policy};
+    &lru_policy, &gds_policy, &stow_sequential_policy, &stow_cluster_policy,
+    &stow_similarity_policy};

@@ -115,7 +115,8 @@ struct stow_predictor *stow_predictor_learn(const struct stow_vectors *vectors,
 /* The mean over the last few blocks read: one of them alone may be common to unlike objects. */
 static void predict_followers(const struct stow_predictor *predictor,
                               const struct stow_vectors *vectors,
-                              const struct stow_vector_entry *last, struct stow_block_pattern *final)
+                              const struct stow_vector_entry *last,
+                              struct stow_block_pattern *final)
 {
     size_t anchors = last->rank < ANCHORS ? last->rank + 1 : ANCHORS;
     const struct stow_vector_entry *anchor = last;
@@ -134,7 +135,8 @@ static void predict_followers(const struct stow_predictor *predictor,
 }
 
 static void predict_distances(const struct stow_predictor *predictor,
-                              const struct stow_vector_entry *last, struct stow_block_pattern *final)
+                              const struct stow_vector_entry *last,
+                              struct stow_block_pattern *final)
 {
     const struct distance_counts *counts = &predictor->by_shape[shape_of(last)];
     for (size_t place = 0; place < STOW_COUNT(counts->followed); place++) {

@@ -57,10 +57,12 @@ static void put_policies(const struct answer *answer, cJSON *section)
 
 static void put_equal_cost(const struct stow_study *study, cJSON *list)
 {
-    const struct stow_policy_study *similarity = &study->policies[number_of(&stow_similarity_policy)];
+    const struct stow_policy_study *similarity =
+        &study->policies[number_of(&stow_similarity_policy)];
     for (size_t i = 0; i < similarity->run_count; i++) {
         const struct stow_priced_run *run = &similarity->runs[i];
-        double sequential_ms = stow_latency_at_cost(study, number_of(&stow_sequential_policy), run->usd);
+        double sequential_ms =
+            stow_latency_at_cost(study, number_of(&stow_sequential_policy), run->usd);
         if (run->score->prefetches > 0 && !isnan(sequential_ms)) {
             cJSON *entry = stow_put_object(list, NULL);
             stow_put_number(entry, "degree", (double)run->degree);
@@ -152,14 +154,15 @@ static void bill(const struct answer *answer)
         bill_traffic(answer);
     }
     if (!isnan(question->cache_usd_per_gib_month)) {
-        stow_bill_for(question, (struct stow_line_item){
-                                    .part = "prefetch cache",
-                                    .what = "cache space",
-                                    .region = answer->route->is_assumed ? NULL : answer->route->region,
-                                    .quantity = (double)question->cache_bytes / STOW_BYTES_PER_GIB,
-                                    .unit = "GiB-month",
-                                    .unit_usd = question->cache_usd_per_gib_month,
-                                    .price_note = "your price"});
+        stow_bill_for(question,
+                      (struct stow_line_item){
+                          .part = "prefetch cache",
+                          .what = "cache space",
+                          .region = answer->route->is_assumed ? NULL : answer->route->region,
+                          .quantity = (double)question->cache_bytes / STOW_BYTES_PER_GIB,
+                          .unit = "GiB-month",
+                          .unit_usd = question->cache_usd_per_gib_month,
+                          .price_note = "your price"});
     } else if (question->name) {
         stow_warn_of(question, "The cache's own space is not in the total. To count it, give "
                                "cache_usd_per_gib_month.");
@@ -182,7 +185,8 @@ static cJSON *clusters_document(const struct stow_trial *trial, struct stow_aren
         cJSON *member = stow_put_object(cluster, NULL);
         stow_put_text(member, "key", stow_trace_name(trial->trace, mined->address.object, arena));
         if (block_bytes != STOW_WHOLE_OBJECTS) {
-            stow_put_number(member, "offset_bytes", (double)mined->address.index * (double)block_bytes);
+            stow_put_number(member, "offset_bytes",
+                            (double)mined->address.index * (double)block_bytes);
         }
     }
     return document;

@@ -3,9 +3,9 @@
  *
  * The paper takes the neighbours' blocks alone. Here the prediction has a vote too, which grows as
  * the neighbours become fewer or less alike, so an object with no peers is still served. */
-#include <stdlib.h>
 #include "optimizer/prefetch/neighbours.h"
 #include "optimizer/prefetch/policy.h"
+#include <stdlib.h>
 
 /* The prediction's vote, where a neighbour with the very same vector has 1. */
 #define PREDICTION_VOTE (getenv("PV") ? atof(getenv("PV")) : 1.0)
@@ -73,7 +73,8 @@ static void advise(void *opaque, const struct stow_policy_context *context,
     }
     uint32_t object = read->event->object;
     stow_predict_pattern(state->predictor, &state->vectors, object, &state->final);
-    struct stow_neighbours neighbours = stow_find_neighbours(&state->vectors, object, &state->final);
+    struct stow_neighbours neighbours =
+        stow_find_neighbours(&state->vectors, object, &state->final);
     double total_votes = count_votes(state, &neighbours);
     stow_block_pattern_sort(&state->votes);
     for (size_t i = 0; i < state->votes.blocks.count; i++) {

@@ -59,12 +59,12 @@ static struct stow_policy_study price_trial(const struct stow_trial *trial,
         const struct stow_client_score *score = &trial->scores[i];
         double egress = egress_usd(&prices->egress, score->fetched_bytes / STOW_BYTES_PER_GIB,
                                    parts_a_month(trial));
-        priced.runs[i] = (struct stow_priced_run){
-            .degree = trial->degrees.items[i],
-            .score = score,
-            .mean_latency_ms = stow_timeline_mean_ms(&score->latency),
-            .egress_usd = egress,
-            .usd = egress + (double)score->gets * prices->get_usd};
+        priced.runs[i] =
+            (struct stow_priced_run){.degree = trial->degrees.items[i],
+                                     .score = score,
+                                     .mean_latency_ms = stow_timeline_mean_ms(&score->latency),
+                                     .egress_usd = egress,
+                                     .usd = egress + (double)score->gets * prices->get_usd};
     }
     return priced;
 }
@@ -110,7 +110,8 @@ static void choose(struct stow_trial *trials[ROUNDS][STOW_PREFETCH_POLICIES],
         struct stow_policy_study *policy = &study->policies[i];
         *policy = price_trial(trials[SCORING][i], &settings->prices);
         if (trials[REHEARSAL][i]) {
-            struct stow_policy_study rehearsed = price_trial(trials[REHEARSAL][i], &settings->prices);
+            struct stow_policy_study rehearsed =
+                price_trial(trials[REHEARSAL][i], &settings->prices);
             policy->chosen = best_run(rehearsed.runs, rehearsed.run_count,
                                       cost_limit(trials[REHEARSAL][0], settings));
         }
@@ -132,7 +133,8 @@ bool stow_study_prefetching(const struct stow_trace *trace, uint64_t read_count,
     for (size_t i = 0; i < STOW_PREFETCH_POLICIES; i++) {
         struct stow_trial trial = {
             .trace = trace, .model = &settings->model, .policy = stow_prefetch_policies[i]};
-        if (trial.policy->needs_offsets && !(stow_trace_facts(trace)->flags_seen & STOW_HAS_OFFSET)) {
+        if (trial.policy->needs_offsets &&
+            !(stow_trace_facts(trace)->flags_seen & STOW_HAS_OFFSET)) {
             continue;
         }
         if (settings->model.degrees.count > 1 && (i == 0 || trial.policy->advise)) {

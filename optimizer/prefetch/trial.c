@@ -16,12 +16,12 @@ static void set_up(struct run *run, struct stow_arena *scratch)
     const struct stow_prefetch_model *model = trial->model;
     const struct stow_prefetch_policy *policy = trial->policy;
     trial->degrees = policy->advise ? model->degrees : (struct stow_degrees){.count = 1};
-    run->context = (struct stow_policy_context){
-        .trace = trial->trace,
-        .blocks = run->blocks,
-        .mining = model->mining,
-        .highest_degree = trial->degrees.items[trial->degrees.count - 1],
-        .arena = scratch};
+    run->context = (struct stow_policy_context){.trace = trial->trace,
+                                                .blocks = run->blocks,
+                                                .mining = model->mining,
+                                                .highest_degree =
+                                                    trial->degrees.items[trial->degrees.count - 1],
+                                                .arena = scratch};
     run->state = policy->start ? policy->start(&run->context) : NULL;
     for (size_t i = 0; i < trial->degrees.count; i++) {
         struct stow_client_settings settings = {

@@ -27,9 +27,9 @@ uint64_t stow_folder_hint(const char *key)
     const char *end = strrchr(key, '/');
     uint64_t hint = 0;
     for (const char *at = key; end && at <= end; at++) {
-        bool is_in_number = isdigit((unsigned char)at[0]) &&
-                            (isdigit((unsigned char)at[1]) ||
-                             (at > key && isdigit((unsigned char)at[-1])));
+        bool is_in_number =
+            isdigit((unsigned char)at[0]) &&
+            (isdigit((unsigned char)at[1]) || (at > key && isdigit((unsigned char)at[-1])));
         if (!is_in_number) {
             hint = stow_mix(hint + (unsigned char)*at) | 1;
         }
@@ -102,7 +102,8 @@ bool stow_vectors_mark(struct stow_vectors *vectors, const struct stow_blocks *b
 {
     size_t count_before = vectors->entries.count;
     for (size_t i = 0; i < read->pieces.count; i++) {
-        struct stow_block_address address = stow_blocks_address(blocks, read->pieces.items[i].block);
+        struct stow_block_address address =
+            stow_blocks_address(blocks, read->pieces.items[i].block);
         if (!stow_vectors_has(vectors, address)) {
             add_entry(vectors, address);
         }

@@ -150,7 +150,8 @@ static void move_rack(struct stow_boundary *boundary, size_t index, size_t step)
 /* What a move must have saved, in time to fetch this read's block from the lake. */
 static double price_ms(const struct stow_rack_read *read, double moved_bytes)
 {
-    return REFILL_SHARE * moved_bytes / (double)read->block_bytes * read->latency_ms[STOW_LAKE_LINK];
+    return REFILL_SHARE * moved_bytes / (double)read->block_bytes *
+           read->latency_ms[STOW_LAKE_LINK];
 }
 
 static double step_bytes(const struct stow_boundary *boundary)

@@ -218,7 +218,8 @@ static struct stow_rack_outcome read_both_layers(struct stow_layers *layers,
 
     struct stow_rack_outcome outcome = {STOW_RACK_LINK, 0};
     if (!is_at_hand) {
-        bool is_passed_on = is_shared && reader != home && held_bytes(home, read->home.number) < read->block_bytes;
+        bool is_passed_on =
+            is_shared && reader != home && held_bytes(home, read->home.number) < read->block_bytes;
         outcome.source = is_in_cluster ? STOW_CLUSTER_LINK : STOW_LAKE_LINK;
         outcome.cluster_crossings = (unsigned)is_in_cluster + is_passed_on;
     }
@@ -256,6 +257,7 @@ static struct stow_rack_outcome read_one_layer(struct stow_layers *layers,
 struct stow_rack_outcome stow_layers_read(struct stow_layers *layers,
                                           const struct stow_rack_read *read)
 {
-    return layers->settings.has_local && layers->settings.has_shared ? read_both_layers(layers, read)
-                                                                     : read_one_layer(layers, read);
+    return layers->settings.has_local && layers->settings.has_shared
+               ? read_both_layers(layers, read)
+               : read_one_layer(layers, read);
 }

@@ -49,7 +49,8 @@ static struct stow_rack_slot slot_in(struct replay *replay, uint32_t rack, uint3
 static uint32_t home_of(const struct replay *replay, uint32_t block)
 {
     struct stow_block_address address = stow_blocks_address(replay->blocks, block);
-    uint64_t key = stow_mix(stow_mix(stow_trace_key(replay->trace, address.object)) + address.index);
+    uint64_t key =
+        stow_mix(stow_mix(stow_trace_key(replay->trace, address.object)) + address.index);
     uint32_t home = 0;
     uint64_t highest = 0;
     for (uint32_t rack = 0; rack < replay->results->rack_count; rack++) {

@@ -21,16 +21,18 @@ struct answer {
 static bool check_racks(const struct stow_trace_facts *facts, struct stow_error *err)
 {
     if (facts->site_count <= 1) {
-        return stow_fail(err, STOW_EINPUT,
-                         "%s does not say which rack made each request. Give a CSV trace with a "
-                         "`site` column, or name the column with --columns site=NAME; `stowage trace "
-                         "convert` can also spread a trace over sites",
-                         facts->name);
+        return stow_fail(
+            err, STOW_EINPUT,
+            "%s does not say which rack made each request. Give a CSV trace with a "
+            "`site` column, or name the column with --columns site=NAME; `stowage trace "
+            "convert` can also spread a trace over sites",
+            facts->name);
     }
     if (facts->site_count - 1 > STOW_MOST_RACKS) {
-        return stow_fail(err, STOW_EINPUT,
-                         "%s names %zu sites; expected at most %d racks. Is `site` the right column?",
-                         facts->name, facts->site_count - 1, STOW_MOST_RACKS);
+        return stow_fail(
+            err, STOW_EINPUT,
+            "%s names %zu sites; expected at most %d racks. Is `site` the right column?",
+            facts->name, facts->site_count - 1, STOW_MOST_RACKS);
     }
     return true;
 }
@@ -42,10 +44,12 @@ static double mean_ms(const struct answer *answer, size_t layout)
 
 static size_t recommend(const struct answer *answer)
 {
-    size_t pure = mean_ms(answer, STOW_SHARED_ONLY) < mean_ms(answer, STOW_LOCAL_ONLY) * (1 - LEAST_GAIN)
-                      ? STOW_SHARED_ONLY
-                      : STOW_LOCAL_ONLY;
-    return mean_ms(answer, STOW_SPLIT) < mean_ms(answer, pure) * (1 - LEAST_GAIN) ? STOW_SPLIT : pure;
+    size_t pure =
+        mean_ms(answer, STOW_SHARED_ONLY) < mean_ms(answer, STOW_LOCAL_ONLY) * (1 - LEAST_GAIN)
+            ? STOW_SHARED_ONLY
+            : STOW_LOCAL_ONLY;
+    return mean_ms(answer, STOW_SPLIT) < mean_ms(answer, pure) * (1 - LEAST_GAIN) ? STOW_SPLIT
+                                                                                  : pure;
 }
 
 static double mean_gbps(const struct answer *answer, size_t layout, size_t link)
@@ -79,7 +83,8 @@ static void put_racks(const struct answer *answer, cJSON *list)
     const struct stow_rack_results *results = &answer->results;
     for (size_t rack = 0; rack < results->rack_count; rack++) {
         cJSON *entry = stow_put_object(list, NULL);
-        stow_put_text(entry, "name", stow_trace_site(answer->question->trace, (uint16_t)(rack + 1)));
+        stow_put_text(entry, "name",
+                      stow_trace_site(answer->question->trace, (uint16_t)(rack + 1)));
         stow_put_number(entry, "reads", (double)results->layouts[0].racks[rack].reads);
         stow_put_number(entry, "last_local_share", results->local_share_by_rack[rack]);
         cJSON *latencies = stow_put_object(entry, "mean_latency_ms");
@@ -98,7 +103,8 @@ static void put_results(const struct answer *answer, size_t recommended, cJSON *
         stow_put_number(speeds, link_names[link], answer->model.link_gbps[link]);
     }
     double read_bytes = answer->results.layouts[0].link_bytes[STOW_RACK_LINK];
-    stow_put_number(section, "first_block_share", answer->results.first_block_bytes / fmax(read_bytes, 1));
+    stow_put_number(section, "first_block_share",
+                    answer->results.first_block_bytes / fmax(read_bytes, 1));
     stow_put_text(section, "recommended", stow_rack_layouts[recommended].name);
     cJSON *policies = stow_put_array(section, "policies");
     for (size_t layout = 0; layout < STOW_RACK_LAYOUTS; layout++) {
@@ -136,12 +142,13 @@ static void warn(const struct answer *answer, size_t recommended)
         }
     }
     if (recommended != STOW_LOCAL_ONLY) {
-        stow_warn_of(question,
-                     "Upstream Ceph has only the local layer, so it cannot run %s. With local-only "
-                     "a read takes %s longer.",
-                     stow_rack_layouts[recommended].name,
-                     stow_percent_text(arena, mean_ms(answer, STOW_LOCAL_ONLY) /
-                                                      mean_ms(answer, recommended) - 1));
+        stow_warn_of(
+            question,
+            "Upstream Ceph has only the local layer, so it cannot run %s. With local-only "
+            "a read takes %s longer.",
+            stow_rack_layouts[recommended].name,
+            stow_percent_text(arena,
+                              mean_ms(answer, STOW_LOCAL_ONLY) / mean_ms(answer, recommended) - 1));
     }
 }
 
@@ -150,12 +157,13 @@ static void bill(const struct answer *answer)
     const struct stow_block_question *question = answer->question;
     if (!isnan(question->cache_usd_per_gib_month)) {
         double bytes = (double)answer->results.rack_count * (double)question->cache_bytes;
-        stow_bill_for(question, (struct stow_line_item){.part = "rack caches",
-                                                        .what = "cache devices",
-                                                        .quantity = bytes / STOW_BYTES_PER_GIB,
-                                                        .unit = "GiB-month",
-                                                        .unit_usd = question->cache_usd_per_gib_month,
-                                                        .price_note = "your price"});
+        stow_bill_for(question,
+                      (struct stow_line_item){.part = "rack caches",
+                                              .what = "cache devices",
+                                              .quantity = bytes / STOW_BYTES_PER_GIB,
+                                              .unit = "GiB-month",
+                                              .unit_usd = question->cache_usd_per_gib_month,
+                                              .price_note = "your price"});
     } else if (question->name) {
         stow_warn_of(question, "The racks' caches are not in the total. To count them, give "
                                "cache_usd_per_gib_month.");

@@ -11,12 +11,15 @@
 static void put_gateway(const char *gateway, double cache_bytes, cJSON *root,
                         struct stow_export *export)
 {
-    const char *folder = export->settings.cache_folder ? export->settings.cache_folder : STOW_CEPH_CACHE_FOLDER;
+    const char *folder =
+        export->settings.cache_folder ? export->settings.cache_folder : STOW_CEPH_CACHE_FOLDER;
     cJSON *settings = stow_put_object(root, gateway);
     stow_put_text(settings, "rgw_d3n_l1_local_datacache_enabled", "true");
     stow_put_text(settings, "rgw_d3n_l1_datacache_persistent_path",
-                  stow_format(export->arena, "%s%s%s/", folder, stow_ends_with(folder, "/") ? "" : "/", gateway));
-    stow_put_text(settings, "rgw_d3n_l1_datacache_size", stow_format(export->arena, "%.0f", cache_bytes));
+                  stow_format(export->arena, "%s%s%s/", folder,
+                              stow_ends_with(folder, "/") ? "" : "/", gateway));
+    stow_put_text(settings, "rgw_d3n_l1_datacache_size",
+                  stow_format(export->arena, "%.0f", cache_bytes));
     stow_put_text(settings, "rgw_d3n_l1_eviction_policy", "lru");
     stow_export_list(export, "gateway", gateway);
 }
@@ -39,8 +42,8 @@ static void note_differences(struct stow_node section, struct stow_export *expor
     double block_bytes = stow_get_size(section, "block_bytes");
     if (block_bytes != CEPH_BLOCK_BYTES) {
         stow_export_note(export,
-                         "%sThe plan used blocks of %s. These settings leave Ceph's at 4 MiB.", label,
-                         stow_size_text(arena, block_bytes));
+                         "%sThe plan used blocks of %s. These settings leave Ceph's at 4 MiB.",
+                         label, stow_size_text(arena, block_bytes));
     }
     double head_share = stow_get_number(section, "first_block_share", STOW_SHARE);
     stow_export_note(export,
@@ -91,10 +94,12 @@ void stow_export_ceph(struct stow_node document, struct stow_export *export)
     }
     stow_export_note(export, "Upstream Ceph has only D3N's local layer: no shared layer, and no "
                              "boundary that moves.");
-    stow_export_note(export, "It does not cache objects that the gateway compresses or encrypts, and "
-                             "turns the cache off unless rgw_max_chunk_size equals rgw_obj_stripe_size.");
-    stow_export_note(export, "Rename each section after that rack's gateway. Each folder must exist, "
-                             "on fast storage, and hold nothing else: the gateway EMPTIES it at every start.");
+    stow_export_note(export,
+                     "It does not cache objects that the gateway compresses or encrypts, and "
+                     "turns the cache off unless rgw_max_chunk_size equals rgw_obj_stripe_size.");
+    stow_export_note(
+        export, "Rename each section after that rack's gateway. Each folder must exist, "
+                "on fast storage, and hold nothing else: the gateway EMPTIES it at every start.");
     if (export->settings.as_json) {
         stow_json_print(root, &export->text);
     } else {

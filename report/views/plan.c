@@ -4,6 +4,7 @@
 
 #include "report/views/cluster.h"
 #include "report/views/costs.h"
+#include "report/views/sections.h"
 #include "report/views/views.h"
 #include "report/wording.h"
 
@@ -69,6 +70,7 @@ static void view_plan(struct stow_node document, struct stow_page *page)
         stow_view_cluster_facts(&cluster, page);
         stow_view_operation_facts(&cluster, page);
     }
+    stow_view_section_facts(document, page);
     add_budget_fact(document, page);
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
 
@@ -78,6 +80,7 @@ static void view_plan(struct stow_node document, struct stow_page *page)
         stow_view_machines(&cluster, page);
         stow_view_baselines(&cluster, page);
     }
+    stow_view_sections(document, page);
     stow_view_line_items(document, page);
     stow_view_copies(&cluster, page);
     stow_view_cluster_inputs(&cluster, page);

@@ -102,27 +102,27 @@ static void add_trade_off_chart(struct stow_node section, struct stow_page *page
         STOW_EACH (run, stow_get_array(policy, "degrees")) {
             bool is_chosen =
                 policy.json == chosen.json && figure(run, "degree") == figure(policy, "degree");
-            stow_chart_point(chart, (struct stow_chart_point){
-                                        .label = is_chosen ? choice_text(policy, page->arena) : NULL,
-                                        .x = figure(run, "usd"),
-                                        .y = stow_mean_latency_ms(run),
-                                        .is_chosen = is_chosen});
+            stow_chart_point(chart,
+                             (struct stow_chart_point){
+                                 .label = is_chosen ? choice_text(policy, page->arena) : NULL,
+                                 .x = figure(run, "usd"),
+                                 .y = stow_mean_latency_ms(run),
+                                 .is_chosen = is_chosen});
         }
     }
 }
 
 static void add_equal_cost(struct stow_node section, struct stow_page *page)
 {
-    static const struct stow_column columns[] = {{.title = "Cost", .is_number = true},
-                                                 {.title = "sequential", .is_number = true},
-                                                 {.title = "similarity", .is_number = true},
-                                                 {.title = "At degree", .is_number = true},
-                                                 {.title = "Waiting under similarity"},
-                                                 {0}};
+    static const struct stow_column columns[] = {
+        {.title = "Cost", .is_number = true},       {.title = "sequential", .is_number = true},
+        {.title = "similarity", .is_number = true}, {.title = "At degree", .is_number = true},
+        {.title = "Waiting under similarity"},      {0}};
     if (stow_node_count(stow_get(section, "equal_cost")) == 0) {
         return;
     }
-    stow_page_paragraph(page, "At equal cost, with sequential read off the line between its degrees:");
+    stow_page_paragraph(page,
+                        "At equal cost, with sequential read off the line between its degrees:");
     struct stow_table *table = stow_page_table(page, columns);
     STOW_EACH (entry, stow_get(section, "equal_cost")) {
         double sequential_ms = figure(entry, "sequential_latency_ms");
@@ -170,10 +170,11 @@ static void add_cost_fact(struct stow_node document, struct stow_page *page)
     struct stow_node chosen = stow_recommended_policy(document);
     bool is_monthly = stow_has(chosen, "usd_per_month") &&
                       !stow_get_bool_or(document, "prices_are_assumed", false);
-    const char *cost =
-        is_monthly
-            ? stow_format(arena, "%s a month", stow_usd_text(arena, figure(chosen, "usd_per_month")))
-            : stow_format(arena, "%s over the scored reads", stow_price_text(arena, figure(chosen, "usd")));
+    const char *cost = is_monthly
+                           ? stow_format(arena, "%s a month",
+                                         stow_usd_text(arena, figure(chosen, "usd_per_month")))
+                           : stow_format(arena, "%s over the scored reads",
+                                         stow_price_text(arena, figure(chosen, "usd")));
     stow_page_fact(page, "Egress and GETs", cost, against_baseline(document, "usd", arena));
 }
 
@@ -212,7 +213,8 @@ void stow_view_prefetch_facts(struct stow_node plan, struct stow_page *page)
 void stow_view_prefetch_sections(struct stow_node plan, struct stow_page *page)
 {
     STOW_EACH (section, stow_get(plan, "prefetch")) {
-        stow_page_heading(page, "Prefetching for %s, with a cache of %s", stow_get_text(section, "name"),
+        stow_page_heading(page, "Prefetching for %s, with a cache of %s",
+                          stow_get_text(section, "name"),
                           stow_size_text(page->arena, figure(section, "cache_bytes")));
         add_evidence(section, page);
     }

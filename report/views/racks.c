@@ -31,9 +31,9 @@ static const char *comparison_text(struct stow_node section, struct stow_arena *
 
 static const char *caches_text(struct stow_node section, struct stow_arena *arena)
 {
-    return stow_format(arena, "%s in each of %s",
-                       stow_size_text(arena, stow_get_size(section, "cache_bytes")),
-                       stow_count_text(arena, (double)stow_node_count(stow_get_array(section, "sites")), "rack"));
+    return stow_format(
+        arena, "%s in each of %s", stow_size_text(arena, stow_get_size(section, "cache_bytes")),
+        stow_count_text(arena, (double)stow_node_count(stow_get_array(section, "sites")), "rack"));
 }
 
 static const struct stow_column policy_columns[] = {
@@ -82,9 +82,9 @@ static void add_traffic_chart(struct stow_node section, struct stow_page *page)
         stow_chart_series(chart, names[i]);
         stow_chart_colour(chart, i + 2);
         STOW_EACH (policy, stow_get_array(section, "policies")) {
-            stow_chart_point(chart, (struct stow_chart_point){
-                                        .label = stow_get_text(policy, "name"),
-                                        .y = link_figure(policy, links[i], "bytes")});
+            stow_chart_point(
+                chart, (struct stow_chart_point){.label = stow_get_text(policy, "name"),
+                                                 .y = link_figure(policy, links[i], "bytes")});
         }
     }
 }
@@ -111,21 +111,22 @@ static void add_boundary_charts(struct stow_node section, struct stow_page *page
     stow_chart_series(chart, "Estimate from the shadow lists");
     stow_chart_colour(chart, 2);
     STOW_EACH (point, stow_get(section, "fixed_splits")) {
-        stow_chart_point(chart, (struct stow_chart_point){
-                                    .x = stow_get_number(point, "local_share", STOW_SHARE),
-                                    .y = stow_mean_latency_ms(point)});
+        stow_chart_point(
+            chart, (struct stow_chart_point){.x = stow_get_number(point, "local_share", STOW_SHARE),
+                                             .y = stow_mean_latency_ms(point)});
     }
 }
 
 static void add_racks(struct stow_node section, struct stow_page *page)
 {
-    static const struct stow_column columns[] = {{.title = "Rack"},
-                                                 {.title = "Reads", .is_number = true},
-                                                 {.title = "local-only", .is_number = true},
-                                                 {.title = "shared-only", .is_number = true},
-                                                 {.title = "split", .is_number = true},
-                                                 {.title = "Local share at the end", .is_number = true},
-                                                 {0}};
+    static const struct stow_column columns[] = {
+        {.title = "Rack"},
+        {.title = "Reads", .is_number = true},
+        {.title = "local-only", .is_number = true},
+        {.title = "shared-only", .is_number = true},
+        {.title = "split", .is_number = true},
+        {.title = "Local share at the end", .is_number = true},
+        {0}};
     bool was_detail = page->adding_detail;
     page->adding_detail = true;
     stow_page_paragraph(page, "The mean latency in each rack:");
@@ -161,12 +162,14 @@ static void view_racks(struct stow_node document, struct stow_page *page)
     struct stow_arena *arena = page->arena;
     struct stow_node chosen = stow_recommended_policy(document);
     page->title = "Rack caches";
-    stow_page_fact(page, "Recommended", stow_get_text(chosen, "name"), stow_get_text(chosen, "summary"));
+    stow_page_fact(page, "Recommended", stow_get_text(chosen, "name"),
+                   stow_get_text(chosen, "summary"));
     stow_page_fact(page, "Latency", stow_latency_text(arena, stow_mean_latency_ms(chosen)),
                    comparison_text(document, arena));
     double working_set_bytes = stow_get_number(document, "working_set_bytes", STOW_ZERO_OR_MORE);
-    stow_page_fact(page, "Caches", caches_text(document, arena),
-                   stow_format(arena, "for a working set of %s", stow_size_text(arena, working_set_bytes)));
+    stow_page_fact(
+        page, "Caches", caches_text(document, arena),
+        stow_format(arena, "for a working set of %s", stow_size_text(arena, working_set_bytes)));
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
     stow_page_heading(page, "Layouts");
     page->csv = add_evidence(document, page);

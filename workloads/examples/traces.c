@@ -68,7 +68,8 @@ static size_t tell_of_queries(void *context, struct stow_event *events)
     }
     uint32_t table = (uint32_t)stow_random_below(&story->random, TABLES);
     uint32_t hour = story->step / 12;
-    uint32_t file = (MANIFESTS + hour * 2 + (uint32_t)stow_random_below(&story->random, 8)) * TABLES + table;
+    uint32_t file =
+        (MANIFESTS + hour * 2 + (uint32_t)stow_random_below(&story->random, 8)) * TABLES + table;
     uint64_t file_bytes = (ROW_GROUPS * COLUMNS + 1 + table) * MIB;
     uint64_t columns[] = {table % 3, 3 + table, 9 + stow_random_below(&story->random, 3)};
 
@@ -80,7 +81,8 @@ static size_t tell_of_queries(void *context, struct stow_event *events)
     for (uint64_t group = 0; group < ROW_GROUPS; group++) {
         bool is_skipped = stow_random_share(&story->random) < 0.15;
         for (size_t i = 0; i < STOW_COUNT(columns) && !is_skipped; i++) {
-            events[count++] = ranged_read(file, file_bytes, (group * COLUMNS + columns[i]) * MIB, MIB);
+            events[count++] =
+                ranged_read(file, file_bytes, (group * COLUMNS + columns[i]) * MIB, MIB);
         }
     }
     for (size_t i = 0; i < count; i++) {

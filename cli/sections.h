@@ -1,0 +1,12 @@
+/* sections.h: the parts of a plan that come from traces, one for each list of a spec. */
+#ifndef STOW_CLI_SECTIONS_H
+#define STOW_CLI_SECTIONS_H
+
+#include "cli/command.h"
+#include "optimizer/plan.h"
+#include "workloads/spec.h"
+
+bool stow_plan_sections(const struct stow_call *call, const struct stow_spec *spec,
+                        struct stow_plan *plan);
+
+#endif
