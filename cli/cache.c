@@ -159,12 +159,12 @@ static const struct stow_planner planner = {"cache", "caches", entry_keys, plan_
 bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec,
                       struct stow_plan *plan)
 {
-    return stow_plan_entries(&planner, call, spec, plan);
+    return stow_plan_input_entries(&planner, call, spec, plan);
 }
 
 static void run_cache(struct stow_call *call)
 {
-    stow_run_planner(&planner, call);
+    stow_run_input_planner(&planner, call);
 }
 
 static const struct stow_command cache_command = {

@@ -109,7 +109,7 @@ struct stow_trace_options stow_input_trace(const struct stow_input *input)
     return options;
 }
 
-void stow_run_planner(const struct stow_planner *planner, const struct stow_call *call)
+void stow_run_input_planner(const struct stow_planner *planner, const struct stow_call *call)
 {
     struct stow_plan plan = stow_plan_new(call->arena, planner->kind);
     if (planner->plan(&(struct stow_input){.call = call}, NULL, &plan)) {
@@ -167,8 +167,8 @@ static bool check_entries(const struct stow_planner *planner, struct stow_node l
     return stow_node_ok(list);
 }
 
-bool stow_plan_entries(const struct stow_planner *planner, const struct stow_call *call,
-                       const struct stow_spec *spec, struct stow_plan *plan)
+bool stow_plan_input_entries(const struct stow_planner *planner, const struct stow_call *call,
+                             const struct stow_spec *spec, struct stow_plan *plan)
 {
     if (!stow_has(spec->root, planner->list_key)) {
         return true;

@@ -44,11 +44,11 @@ struct stow_planner {
 };
 
 /* Plans from the call's options, and writes the answer. */
-void stow_run_planner(const struct stow_planner *planner, const struct stow_call *call);
+void stow_run_input_planner(const struct stow_planner *planner, const struct stow_call *call);
 
 /* Plans each entry of the spec's list. Its answer goes whole into the plan's list, and its money,
  * warnings, defaults and prices into the plan's own. */
-bool stow_plan_entries(const struct stow_planner *planner, const struct stow_call *call,
-                       const struct stow_spec *spec, struct stow_plan *plan);
+bool stow_plan_input_entries(const struct stow_planner *planner, const struct stow_call *call,
+                             const struct stow_spec *spec, struct stow_plan *plan);
 
 #endif

@@ -13,7 +13,7 @@ struct stow_ledger *stow_ledger_new(struct stow_arena *arena, double span_s)
     return ledger;
 }
 
-void stow_ledger_add(struct stow_ledger *sum, const struct stow_ledger *more)
+void stow_ledger_charge(struct stow_ledger *sum, const struct stow_ledger *more)
 {
     for (size_t i = 0; i < STOW_PERIODS; i++) {
         stow_usage_add(&sum->periods[i].usage, more->periods[i].usage, 1);

@@ -65,7 +65,7 @@ static inline void stow_ledger_hold(struct stow_ledger *ledger, double time_s, d
     period->usage.stored_byte_s += bytes * ((double)(index + 1) * ledger->period_s - time_s);
 }
 
-void stow_ledger_add(struct stow_ledger *sum, const struct stow_ledger *more);
+void stow_ledger_charge(struct stow_ledger *sum, const struct stow_ledger *more);
 
 /* Over the periods from `first` up to, but not including, `end`. */
 struct stow_totals stow_ledger_totals(const struct stow_ledger *ledger, size_t first, size_t end);

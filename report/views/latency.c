@@ -4,12 +4,6 @@
 
 #include "report/views/costs.h"
 
-const char *stow_latency_text(struct stow_arena *arena, double latency_ms)
-{
-    return latency_ms >= 100 ? stow_format(arena, "%s ms", stow_grouped_text(arena, latency_ms, 0))
-                             : stow_format(arena, "%.3g ms", latency_ms);
-}
-
 const char *stow_change_text(struct stow_arena *arena, double value, double baseline)
 {
     if (fabs(value - baseline) <= 0.0005 * baseline) {

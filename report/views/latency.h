@@ -4,8 +4,6 @@
 
 #include "report/views/views.h"
 
-/* "12.3 ms". */
-const char *stow_latency_text(struct stow_arena *arena, double latency_ms);
 /* "12% less", "3% more" or "the same". */
 const char *stow_change_text(struct stow_arena *arena, double value, double baseline);
 
