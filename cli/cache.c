@@ -4,9 +4,9 @@
 #include "cli/cache_prices.h"
 #include "cli/prices.h"
 #include "cli/traces.h"
-#include "optimizer/cache/accesses.h"
+#include "optimizer/cache/answer/readers.h"
 #include "optimizer/cache/cache.h"
-#include "optimizer/cache/readers.h"
+#include "optimizer/cache/copies/accesses.h"
 
 static const struct stow_option cache_options[] = {
     {"origin", "REGION", "where the data lives", false},

@@ -5,7 +5,7 @@
 
 #include "catalogs/catalog.h"
 #include "cli/cache_input.h"
-#include "optimizer/cache/tariff.h"
+#include "optimizer/cache/pricing/tariff.h"
 
 extern const struct stow_option stow_direct_price_options[];
 #define STOW_DIRECT_PRICE_KEYS                                                                     \

@@ -1,7 +1,7 @@
 #include "optimizer/cache/cache.h"
 
-#include "optimizer/cache/answer.h"
-#include "optimizer/cache/readers.h"
+#include "optimizer/cache/answer/answer.h"
+#include "optimizer/cache/answer/readers.h"
 
 /* A study's state is most of the memory, so each has an arena that goes as soon as it has lost. */
 struct held_study {

@@ -4,7 +4,7 @@
 #define STOW_OPTIMIZER_CACHE_CACHE_H
 
 #include "catalogs/catalog.h"
-#include "optimizer/cache/tariff.h"
+#include "optimizer/cache/pricing/tariff.h"
 #include "workloads/traces/trace.h"
 
 struct stow_cache_problem {

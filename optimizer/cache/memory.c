@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "optimizer/cache/reuses.h"
+#include "optimizer/cache/learning/reuses.h"
 #include "workloads/curves/reuse.h"
 
 enum {

@@ -7,8 +7,8 @@
 #define STOW_OPTIMIZER_CACHE_MEMORY_H
 
 #include "catalogs/latency.h"
-#include "optimizer/cache/accesses.h"
-#include "optimizer/cache/nodes.h"
+#include "optimizer/cache/copies/accesses.h"
+#include "optimizer/cache/pricing/nodes.h"
 
 enum stow_serving {
     STOW_SERVED_BY_HIT,

@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "optimizer/cache/oracle.h"
+#include "optimizer/cache/policies/oracle.h"
 #include "workloads/curves/reuse.h"
 
 enum {

@@ -8,7 +8,7 @@
 #define STOW_OPTIMIZER_CACHE_REPLAY_H
 
 #include "optimizer/cache/memory.h"
-#include "optimizer/cache/policy.h"
+#include "optimizer/cache/policies/policy.h"
 
 enum {
     STOW_MOST_POLICIES = 10 /* Without the oracle. */

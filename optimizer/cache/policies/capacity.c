@@ -2,7 +2,7 @@
  * reads. `dram`, the paper's ECPC baseline, does the same with whole machines for object storage.
  */
 #include "optimizer/cache/policies/macaron.h"
-#include "optimizer/cache/policy.h"
+#include "optimizer/cache/policies/policy.h"
 
 struct tenancy {
     double from_s;

@@ -1,5 +1,5 @@
 /* The policies that learn nothing. */
-#include "optimizer/cache/policy.h"
+#include "optimizer/cache/policies/policy.h"
 
 #define MOST_LIFECYCLE_DAYS 36500.0
 

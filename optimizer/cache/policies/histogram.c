@@ -1,7 +1,7 @@
 /* SkyStore: one TTL, the cheapest on the histogram of gaps. A copy gets the TTL of the moment at
  * each read. One that has not been read again yet counts as never read again, as in the paper. */
-#include "optimizer/cache/policy.h"
-#include "optimizer/cache/schedule.h"
+#include "optimizer/cache/copies/schedule.h"
+#include "optimizer/cache/policies/policy.h"
 
 /* The paper starts a new histogram now and then, and drops the old once the new one is longer than
  * the break-even time. Here the one in use spans from two to four of those. */

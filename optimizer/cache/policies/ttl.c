@@ -1,8 +1,8 @@
 /* Macaron-TTL: each window, one TTL at the minimum of the expected cost curve of recent reads. It
  * applies at once to every copy held. */
+#include "optimizer/cache/copies/schedule.h"
 #include "optimizer/cache/policies/macaron.h"
-#include "optimizer/cache/policy.h"
-#include "optimizer/cache/schedule.h"
+#include "optimizer/cache/policies/policy.h"
 
 struct state {
     struct stow_schedule schedule;

@@ -1,0 +1,40 @@
+/* outcome.h: what one policy came to, and the parts of an answer that `cache` and `place` share. */
+#ifndef STOW_OPTIMIZER_CACHE_ANSWER_OUTCOME_H
+#define STOW_OPTIMIZER_CACHE_ANSWER_OUTCOME_H
+
+#include "optimizer/cache/copies/accesses.h"
+#include "optimizer/cache/copies/ledger.h"
+#include "optimizer/cache/pricing/tariff.h"
+
+#define STOW_USUAL_BLOCK_BYTES STOW_BYTES_PER_MIB
+
+struct stow_cache_outcome {
+    struct stow_totals whole;
+    struct stow_totals warm;
+    struct stow_bill bill; /* Over the trace. */
+    double usd_per_month;  /* NAN if the trace spans no time. */
+};
+
+/* The ledger's sums, with no money yet. */
+struct stow_cache_outcome stow_outcome_of(const struct stow_ledger *ledger);
+
+/* Adds the cost of a ledger's usage. */
+void stow_outcome_charge(struct stow_cache_outcome *outcome, const struct stow_ledger *ledger,
+                         const struct stow_tariff *tariff);
+
+/* Adds a policy's entry to `policies`, and returns it. `asked` sums all the reads. */
+cJSON *stow_put_outcome(cJSON *policies, const char *name, const char *summary,
+                        const struct stow_cache_outcome *outcome, const struct stow_demand *asked);
+
+/* Adds `trace`, with the reader's warnings. */
+void stow_put_trace_section(const struct stow_trace *trace, struct stow_plan *plan);
+
+/* Warns of what the trace leaves out, or leaves to be guessed. */
+void stow_warn_of_accesses(const struct stow_trace *trace, const struct stow_access_counts *counts,
+                           struct stow_plan *plan);
+
+/* Adds `month`, which says what monthly figures were scaled from, and warns if the trace is too
+ * short for them. Returns whether it is. */
+bool stow_put_month(double span_s, double break_even_s, struct stow_plan *plan);
+
+#endif

@@ -1,0 +1,81 @@
+/* stock.h: the copies that one policy holds in one region, and what holding and serving them uses.
+ *
+ * A stock makes no decisions. Most copies take one bit here, because their size is their trail's;
+ * so ask stow_stock_held() before a trail is updated, and serve the access after. */
+#ifndef STOW_OPTIMIZER_CACHE_COPIES_STOCK_H
+#define STOW_OPTIMIZER_CACHE_COPIES_STOCK_H
+
+#include "optimizer/cache/copies/accesses.h"
+#include "optimizer/cache/copies/packs.h"
+#include "optimizer/cache/copies/slots.h"
+#include "optimizer/cache/copies/trail.h"
+
+/* In place of the bytes held, since a copy may be empty. */
+#define STOW_NOT_HELD (-1.0)
+
+struct stow_stock {
+    struct stow_billing billing;
+    struct stow_ledger *ledger;
+    struct stow_slots *trails;
+    struct stow_packs *packs;  /* NULL without packing. */
+    bool records_puts;         /* Set it for stow_stock_put_s(). */
+    struct stow_slots is_held; /* A bit for each copy. */
+    struct stow_slots surplus; /* Bytes held beyond the trail's. Empty while none differ. */
+    struct stow_slots put_times;
+};
+
+/* What had to come from elsewhere. The caller knows from where, and so enters it in a ledger. */
+struct stow_fetched {
+    double requests;
+    double bytes;
+};
+
+struct stow_stock stow_stock_new(struct stow_billing billing, struct stow_slots *trails,
+                                 double span_s, struct stow_arena *arena);
+
+static inline bool stow_stock_has(const struct stow_stock *stock, uint32_t copy)
+{
+    return copy / 8 < stock->is_held.count && stock->is_held.items[copy / 8] >> copy % 8 & 1;
+}
+
+static inline double stow_stock_held(struct stow_stock *stock, uint32_t copy)
+{
+    if (!stow_stock_has(stock, copy)) {
+        return STOW_NOT_HELD;
+    }
+    double bytes = STOW_SLOT(stock->trails, struct stow_trail, copy)->bytes;
+    return copy < stock->surplus.count ? bytes + *STOW_SLOT(&stock->surplus, double, copy) : bytes;
+}
+
+/* When the copy was stored; 0 if the stock does not record that. */
+static inline double stow_stock_put_s(struct stow_stock *stock, uint32_t copy)
+{
+    return stock->records_puts ? *STOW_SLOT(&stock->put_times, double, copy) : 0;
+}
+
+/* Stores a copy that is not held. */
+void stow_stock_put(struct stow_stock *stock, uint32_t copy, double bytes, double time_s);
+
+/* Finds that a copy, which is not packed, has been larger than was thought since time 0. */
+void stow_stock_enlarge(struct stow_stock *stock, uint32_t copy, double held_bytes, double bytes);
+
+/* Removes a copy of `held_bytes`, as of a time that may be past. */
+void stow_stock_drop(struct stow_stock *stock, uint32_t copy, double held_bytes, double time_s);
+
+/* Serves a read, and afterwards holds the copy if `keeps`. A read of more than is held fetches the
+ * rest. */
+struct stow_fetched stow_stock_read(struct stow_stock *stock, const struct stow_copy_access *read,
+                                    double held_bytes, bool keeps);
+
+/* Call it after the last drop, and before the ledger is read. */
+void stow_stock_close(struct stow_stock *stock);
+
+static inline void stow_enter_fetch(struct stow_ledger *ledger, double time_s,
+                                    struct stow_fetched fetch)
+{
+    struct stow_usage *usage = stow_ledger_at(ledger, time_s);
+    usage->fetches += fetch.requests;
+    usage->fetched_bytes += fetch.bytes;
+}
+
+#endif

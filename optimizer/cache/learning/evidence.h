@@ -1,0 +1,41 @@
+/* evidence.h: what one region's past accesses show, gathered once for all policies. */
+#ifndef STOW_OPTIMIZER_CACHE_LEARNING_EVIDENCE_H
+#define STOW_OPTIMIZER_CACHE_LEARNING_EVIDENCE_H
+
+#include "optimizer/cache/copies/accesses.h"
+#include "optimizer/cache/copies/slots.h"
+#include "optimizer/cache/learning/reuses.h"
+#include "optimizer/cache/learning/survival.h"
+
+struct stow_evidence {
+    struct stow_billing billing;
+    struct stow_slots trails; /* By copy. */
+    struct stow_reuses gaps;
+    struct stow_reuses distances; /* Empty unless stow_evidence_distance() is called. */
+    struct stow_survival *survival;
+};
+
+struct stow_evidence *stow_evidence_new(struct stow_billing billing, double break_even_s,
+                                        struct stow_arena *arena);
+
+static inline struct stow_trail *stow_trail_of(struct stow_evidence *evidence, uint32_t copy)
+{
+    return STOW_SLOT(&evidence->trails, struct stow_trail, copy);
+}
+
+/* A read, or a write in this region: either could leave a copy here. */
+void stow_evidence_use(struct stow_evidence *evidence, const struct stow_copy_access *access);
+
+/* Any copy here has become stale, or its object was deleted. */
+void stow_evidence_change(struct stow_evidence *evidence, const struct stow_copy_access *access);
+
+/* The reuse distance of a use, or STOW_COLD. */
+void stow_evidence_distance(struct stow_evidence *evidence, const struct stow_copy_access *access,
+                            uint64_t distance_bytes);
+
+/* The gaps as if every open one ended now, unread. From these, stow_ttl_usage() is exactly what a
+ * fixed TTL has used so far. */
+void stow_evidence_gaps_until(struct stow_evidence *evidence, double now_s,
+                              struct stow_reuses *gaps);
+
+#endif

@@ -1,0 +1,99 @@
+#include "optimizer/cache/pricing/nodes.h"
+
+#include <math.h>
+
+#include "optimizer/cache/learning/reuses.h"
+
+struct stow_nodes {
+    struct stow_node_offer offers[STOW_REUSE_BINS];
+};
+
+static bool is_ordinary(const struct stow_instance *type)
+{
+    for (size_t trait = 0; trait < STOW_TRAIT_COUNT; trait++) {
+        if (type->traits[trait]) {
+            return false;
+        }
+    }
+    return type->memory_gib > 0 && type->usd_per_hour[STOW_ON_DEMAND] > 0;
+}
+
+/* At one price, fewer machines are less to run. */
+static bool is_better(const struct stow_node_offer *offer, const struct stow_node_offer *best)
+{
+    const double same_price = 1e-9 * offer->usd_per_hour;
+    if (!best->type || fabs(offer->usd_per_hour - best->usd_per_hour) > same_price) {
+        return !best->type || offer->usd_per_hour < best->usd_per_hour;
+    }
+    return offer->count < best->count ||
+           (offer->count == best->count && offer->capacity_bytes > best->capacity_bytes);
+}
+
+const struct stow_nodes *stow_nodes_new(const struct stow_catalog *catalog,
+                                        struct stow_arena *arena)
+{
+    struct stow_nodes *nodes = STOW_NEW(arena, struct stow_nodes, 1);
+    for (size_t i = 0; catalog && i < catalog->instance_count; i++) {
+        const struct stow_instance *type = &catalog->instances[i];
+        if (!is_ordinary(type)) {
+            continue;
+        }
+        double usable_bytes = type->memory_gib * STOW_BYTES_PER_GIB * STOW_USABLE_MEMORY_SHARE;
+        for (size_t bin = 0; bin < STOW_REUSE_BINS; bin++) {
+            double count = ceil(stow_reuse_edge(bin) / usable_bytes);
+            struct stow_node_offer offer = {type, count, count * usable_bytes,
+                                            count * type->usd_per_hour[STOW_ON_DEMAND]};
+            if (is_better(&offer, &nodes->offers[bin])) {
+                nodes->offers[bin] = offer;
+            }
+        }
+    }
+    return nodes->offers[0].type ? nodes : NULL;
+}
+
+const struct stow_node_offer *stow_nodes_offer(const struct stow_nodes *nodes, size_t bin)
+{
+    return &nodes->offers[bin];
+}
+
+void stow_hire_add(struct stow_hire *hire, const struct stow_node_offer *offer, double seconds,
+                   struct stow_arena *arena)
+{
+    size_t index = 0;
+    while (index < hire->types.count && hire->types.items[index].type != offer->type) {
+        index++;
+    }
+    if (index == hire->types.count) {
+        STOW_PUSH(arena, &hire->types, ((struct stow_hired_type){offer->type, 0}));
+    }
+    hire->types.items[index].hours += offer->count * seconds / STOW_SECONDS_PER_HOUR;
+}
+
+double stow_hire_usd(const struct stow_hire *hire)
+{
+    double usd = 0;
+    for (size_t i = 0; i < hire->types.count; i++) {
+        const struct stow_hired_type *hired = &hire->types.items[i];
+        usd += hired->hours * hired->type->usd_per_hour[STOW_ON_DEMAND];
+    }
+    return usd;
+}
+
+void stow_hire_add_items(const struct stow_hire *hire, const char *name, const char *region,
+                         struct stow_plan *plan)
+{
+    for (size_t i = 0; i < hire->types.count; i++) {
+        const struct stow_instance *type = hire->types.items[i].type;
+        struct stow_line_item item = {
+            .part = "cache memory",
+            .what = stow_format(plan->arena, "%s: memory on %s", name ? name : "cache", type->name),
+            .region = region,
+            .product = type->name,
+            .quantity = hire->types.items[i].hours,
+            .unit = "machine-hour",
+            .unit_usd = type->usd_per_hour[STOW_ON_DEMAND],
+            .price_note = type->price_note,
+        };
+        stow_plan_add_item(plan, &item);
+    }
+}

@@ -1,0 +1,46 @@
+/* nodes.h: the cheapest machines that hold an amount of cache in memory. Only their memory is
+ * sized: nothing checks that they can serve the rate of requests. */
+#ifndef STOW_OPTIMIZER_CACHE_PRICING_NODES_H
+#define STOW_OPTIMIZER_CACHE_PRICING_NODES_H
+
+#include "catalogs/catalog.h"
+#include "optimizer/plan.h"
+
+/* The rest of a machine's memory is left to its system and to the cache server's own needs. */
+#define STOW_USABLE_MEMORY_SHARE 0.75
+
+/* Machines of one type, on demand. */
+struct stow_node_offer {
+    const struct stow_instance *type;
+    double count;
+    double capacity_bytes;
+    double usd_per_hour;
+};
+
+struct stow_hired_type {
+    const struct stow_instance *type;
+    double hours;
+};
+
+struct stow_hire {
+    STOW_LIST(struct stow_hired_type) types;
+};
+
+struct stow_nodes;
+
+/* NULL if `catalog` is NULL or prices no ordinary machine. */
+const struct stow_nodes *stow_nodes_new(const struct stow_catalog *catalog,
+                                        struct stow_arena *arena);
+
+/* At least one machine, for the capacity at the edge of a bin of reuses.h. */
+const struct stow_node_offer *stow_nodes_offer(const struct stow_nodes *nodes, size_t bin);
+
+void stow_hire_add(struct stow_hire *hire, const struct stow_node_offer *offer, double seconds,
+                   struct stow_arena *arena);
+double stow_hire_usd(const struct stow_hire *hire);
+
+/* A line item for each type, from a month's hours. */
+void stow_hire_add_items(const struct stow_hire *hire, const char *name, const char *region,
+                         struct stow_plan *plan);
+
+#endif

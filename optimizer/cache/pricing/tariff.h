@@ -1,0 +1,66 @@
+/* tariff.h: from usage to money, by a catalog's prices with their tiers. */
+#ifndef STOW_OPTIMIZER_CACHE_PRICING_TARIFF_H
+#define STOW_OPTIMIZER_CACHE_PRICING_TARIFF_H
+
+#include <math.h>
+
+#include "catalogs/storage.h"
+#include "optimizer/cache/pricing/route.h"
+#include "optimizer/plan.h"
+
+/* For copies that come from `origin` and are kept in `region`. The names are NULL where the user
+ * gave prices and no regions. */
+struct stow_tariff {
+    const char *origin;
+    const char *region;
+    struct stow_transfer link;
+    struct stow_storage_class source; /* What the data is kept in at the origin. */
+    struct stow_storage_class store;
+};
+
+struct stow_bill {
+    double egress_usd;
+    double storage_usd;
+    double requests_usd; /* With fees for retrieval and upload. */
+};
+
+static inline struct stow_tiers stow_flat_price(double usd_per_gib)
+{
+    return (struct stow_tiers){.items = {{INFINITY, usd_per_gib}}, .count = 1};
+}
+
+/* Of the first tier that is not free. */
+double stow_first_price(const struct stow_tiers *tiers);
+
+/* At those prices. */
+struct stow_route stow_tariff_route(const struct stow_tariff *tariff);
+struct stow_billing stow_tariff_billing(const struct stow_tariff *tariff, double pack_bytes);
+
+/* For usage spread over `seconds`. Egress climbs the tiers anew each month. */
+struct stow_bill stow_tariff_bill(const struct stow_tariff *tariff, struct stow_usage usage,
+                                  double seconds);
+double stow_tariff_month_usd(const struct stow_tariff *tariff, struct stow_usage month);
+
+/* Whether the usage reaches a tier whose price is not the one that policies decide by. */
+bool stow_tariff_leaves_tier(const struct stow_tariff *tariff, struct stow_usage usage,
+                             double seconds);
+
+/* Adds a month's usage as line items, which sum to its bill. Their texts start with `name`, if
+ * that is not NULL. */
+void stow_tariff_add_items(const struct stow_tariff *tariff, struct stow_usage month,
+                           const char *name, struct stow_plan *plan);
+
+/* Warns of what the catalog says to beware of in these prices. */
+void stow_tariff_warn(const struct stow_tariff *tariff, struct stow_plan *plan);
+
+static inline double stow_bill_usd(struct stow_bill bill)
+{
+    return bill.egress_usd + bill.storage_usd + bill.requests_usd;
+}
+
+void stow_bill_add(struct stow_bill *sum, struct stow_bill more);
+
+/* Adds usd, egress_usd, storage_usd and requests_usd to `object`. */
+void stow_put_bill(cJSON *object, struct stow_bill bill);
+
+#endif
