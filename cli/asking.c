@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/file.h"
 #include "cli/traces.h"
 #include "workloads/defaults.h"
 #include "workloads/examples/traces.h"
@@ -16,6 +17,11 @@ static const char *flag_of(const struct stow_asking *asking, const char *key)
     return flag;
 }
 
+const char *stow_ask_spelling(const struct stow_asking *asking, const char *key)
+{
+    return asking->spec ? key : stow_format(asking->call->arena, "--%s", flag_of(asking, key));
+}
+
 bool stow_is_asked(const struct stow_asking *asking, const char *key)
 {
     return asking->spec ? stow_has(asking->entry, key)
@@ -26,7 +32,9 @@ bool stow_is_asked(const struct stow_asking *asking, const char *key)
 static const char *node_text(struct stow_node node)
 {
     if (node.json && cJSON_IsNumber(node.json)) {
-        return stow_format(node.source->arena, "%.17g", node.json->valuedouble);
+        char text[STOW_EXACT_TEXT_BYTES];
+        stow_exact_text(node.json->valuedouble, text);
+        return stow_format(node.source->arena, "%s", text);
     }
     return stow_get_text_or(node, NULL, NULL);
 }
@@ -37,29 +45,71 @@ const char *stow_ask_text(const struct stow_asking *asking, const char *key)
                         : stow_option_text(asking->call, flag_of(asking, key));
 }
 
+const char *stow_ask_name(const struct stow_asking *asking, const char *key)
+{
+    const char *text = stow_ask_text(asking, key);
+    return text ? stow_lower_case(asking->call->arena, text) : NULL;
+}
+
+static const char *placed(const struct stow_asking *asking, const char *path)
+{
+    return path && asking->spec ? stow_path_beside(asking->call->arena, asking->spec->path, path)
+                                : path;
+}
+
+const char *stow_ask_path(const struct stow_asking *asking, const char *key)
+{
+    return placed(asking, stow_ask_text(asking, key));
+}
+
+static struct stow_texts values_of(const struct stow_asking *asking, const char *key)
+{
+    if (!asking->spec) {
+        return stow_option_values(asking->call, flag_of(asking, key));
+    }
+    struct stow_texts values = {0};
+    struct stow_node node = stow_get(asking->entry, key);
+    if (cJSON_IsArray(node.json)) {
+        STOW_EACH (item, node) {
+            const char *text = node_text(item);
+            STOW_PUSH(asking->call->arena, &values, text ? text : stow_get_text(item, NULL));
+        }
+    } else if (node_text(node)) {
+        STOW_PUSH(asking->call->arena, &values, node_text(node));
+    }
+    return values;
+}
+
 struct stow_texts stow_ask_list(const struct stow_asking *asking, const char *key)
 {
-    struct stow_arena *arena = asking->call->arena;
-    if (!asking->spec || !cJSON_IsArray(stow_get(asking->entry, key).json)) {
-        const char *text = stow_ask_text(asking, key);
-        return stow_split(arena, text ? text : "", ',');
+    struct stow_texts values = values_of(asking, key);
+    return stow_split(asking->call->arena, stow_join(asking->call->arena, &values, ","), ',');
+}
+
+struct stow_texts stow_ask_names(const struct stow_asking *asking, const char *key)
+{
+    struct stow_texts names = stow_ask_list(asking, key);
+    for (size_t i = 0; i < names.count; i++) {
+        names.items[i] = stow_lower_case(asking->call->arena, names.items[i]);
     }
-    struct stow_texts items = {0};
-    STOW_EACH (item, stow_get(asking->entry, key)) {
-        const char *text = node_text(item);
-        STOW_PUSH(arena, &items, text ? text : "");
+    return names;
+}
+
+struct stow_texts stow_ask_paths(const struct stow_asking *asking, const char *key)
+{
+    struct stow_texts paths = values_of(asking, key);
+    for (size_t i = 0; i < paths.count; i++) {
+        paths.items[i] = placed(asking, paths.items[i]);
     }
-    return items;
+    return paths;
 }
 
 void stow_ask_record_default(const struct stow_asking *asking, const char *key, const char *value,
                              const char *why)
 {
-    struct stow_arena *arena = asking->call->arena;
-    stow_record_default(asking->plan->defaults,
-                        asking->spec ? stow_format(arena, "%s.%s", asking->name, key)
-                                     : stow_format(arena, "--%s", flag_of(asking, key)),
-                        value, why);
+    if (why) {
+        stow_record_default(asking->plan->defaults, stow_ask_spelling(asking, key), value, why);
+    }
 }
 
 double stow_ask_number(const struct stow_asking *asking, const char *key, struct stow_range range,
@@ -72,6 +122,73 @@ double stow_ask_number(const struct stow_asking *asking, const char *key, struct
                         : stow_option_number(asking->call, flag_of(asking, key), range, fallback);
 }
 
+/* Something that is typed with a unit. */
+struct measure {
+    const char *noun;
+    const char *hint;
+    bool (*parse)(const char *text, double *value);
+    const char *(*show)(struct stow_arena *arena, double value);
+};
+
+static double ask_measure(const struct stow_asking *asking, const char *key,
+                          const struct measure *measure, struct stow_range range, double fallback,
+                          const char *why)
+{
+    struct stow_arena *arena = asking->call->arena;
+    const char *text = stow_ask_text(asking, key);
+    double value = fallback;
+    if (!text) {
+        stow_ask_record_default(asking, key, why ? measure->show(arena, fallback) : NULL, why);
+    } else if (!measure->parse(text, &value)) {
+        stow_ask_expected(asking, key, measure->hint);
+        return fallback;
+    } else if (!stow_in_range(value, range)) {
+        stow_ask_expected(
+            asking, key,
+            stow_format(arena, "%s %s %s %s %s", measure->noun,
+                        range.above_least ? "above" : "from", measure->show(arena, range.least),
+                        range.above_least ? "and up to" : "to", measure->show(arena, range.most)));
+        return fallback;
+    }
+    return value;
+}
+
+double stow_ask_size(const struct stow_asking *asking, const char *key, struct stow_range range,
+                     double fallback_bytes, const char *why)
+{
+    struct measure size = {range.whole ? "a whole number of bytes" : "a size", STOW_SIZE_HINT,
+                           stow_parse_size, stow_size_text};
+    return round(ask_measure(asking, key, &size, range, fallback_bytes, why));
+}
+
+double stow_ask_duration(const struct stow_asking *asking, const char *key, struct stow_range range,
+                         double fallback_s, const char *why)
+{
+    struct measure time = {"a time", STOW_DURATION_HINT, stow_parse_duration, stow_duration_text};
+    return ask_measure(asking, key, &time, range, fallback_s, why);
+}
+
+size_t stow_ask_choice(const struct stow_asking *asking, const char *key, const char *const *names,
+                       size_t fallback, const char *why)
+{
+    if (!stow_is_asked(asking, key)) {
+        stow_ask_record_default(asking, key, why ? names[fallback] : NULL, why);
+        return fallback;
+    }
+    return asking->spec ? stow_get_choice(asking->entry, key, names)
+                        : stow_option_choice(asking->call, flag_of(asking, key), names, fallback);
+}
+
+bool stow_ask_switch(const struct stow_asking *asking, const char *key)
+{
+    return asking->spec ? stow_get_bool_or(asking->entry, key, false) : stow_is_asked(asking, key);
+}
+
+double stow_ask_price(const struct stow_asking *asking, const char *key)
+{
+    return stow_ask_number(asking, key, STOW_GIVEN_PRICES, NAN, NULL);
+}
+
 void stow_ask_expected(const struct stow_asking *asking, const char *key, const char *what)
 {
     if (asking->spec) {
@@ -79,21 +196,34 @@ void stow_ask_expected(const struct stow_asking *asking, const char *key, const 
     } else if (stow_is_asked(asking, key)) {
         stow_option_expected(asking->call, flag_of(asking, key), what);
     } else {
-        stow_error_set(asking->call->err, STOW_EINPUT, "--%s is required; expected %s",
-                       flag_of(asking, key), what);
+        stow_ask_fail(asking, key, "is required; expected %s", what);
     }
 }
 
-static uint64_t ask_block_bytes(const struct stow_asking *asking)
+void stow_ask_fail(const struct stow_asking *asking, const char *key, const char *format, ...)
 {
-    const char *text = stow_ask_text(asking, "block_size");
-    double bytes = 0;
-    if (text && !(stow_parse_size(text, &bytes) && stow_in_range(bytes, STOW_BLOCK_SIZES))) {
-        stow_ask_expected(asking, "block_size",
-                          "a whole number of bytes from 512 to 1TiB, such as 1MiB");
-        return 0;
+    const struct stow_call *call = asking->call;
+    va_list values;
+    va_start(values, format);
+    const char *message = stow_format_list(call->arena, format, values);
+    va_end(values);
+    if (asking->spec) {
+        stow_node_fail(asking->entry, key, "%s", message);
+    } else {
+        stow_error_set(call->err, STOW_EINPUT, "%s %s",
+                       key ? stow_ask_spelling(asking, key) : call->command->name, message);
     }
-    return (uint64_t)bytes;
+}
+
+struct stow_trace_options stow_ask_trace_options(const struct stow_asking *asking)
+{
+    if (!asking->spec) {
+        return stow_trace_options_of(asking->call);
+    }
+    struct stow_trace_options options = stow_trace_options_read(asking->entry, asking->spec->path);
+    options.threads = asking->call->threads;
+    options.observer = asking->call->observer;
+    return options;
 }
 
 /* NULL unless the one trace that is named is a bundled one. */
@@ -107,37 +237,16 @@ static const char *example_named(const struct stow_asking *asking)
     return path && stow_starts_with(path, STOW_EXAMPLE_TRACE_PREFIX) ? path : NULL;
 }
 
-static struct stow_trace *open_trace(const struct stow_asking *asking, bool wants_names)
+struct stow_trace *stow_ask_open_trace(const struct stow_asking *asking,
+                                       const struct stow_trace_options *options,
+                                       struct stow_arena *arena)
 {
-    const struct stow_call *call = asking->call;
-    struct stow_trace_options options =
-        asking->spec ? stow_trace_options_read(asking->entry, asking->spec->path)
-                     : stow_trace_options_of(call);
-    options.threads = call->threads;
-    options.observer = call->observer;
-    options.wants_names = wants_names;
-    if (!stow_ok(call->err)) {
+    struct stow_error *err = asking->call->err;
+    if (!stow_ok(err)) {
         return NULL;
     }
     const char *example = example_named(asking);
-    struct stow_trace *trace = example
-                                   ? stow_example_trace(example, &options, call->arena, call->err)
-                                   : stow_trace_open(&options, call->arena, call->err);
-    return trace && stow_trace_require_events(trace, call->err) ? trace : NULL;
-}
-
-bool stow_ask_block_question(const struct stow_asking *asking, bool wants_names,
-                             struct stow_block_question *question)
-{
-    *question = (struct stow_block_question){
-        .name = asking->name, .plan = asking->plan, .section = asking->section};
-    const char *size = stow_ask_text(asking, "cache_size");
-    if (!size || !stow_parse_cache_size(size, asking->call->arena, &question->size)) {
-        stow_ask_expected(asking, "cache_size", STOW_CACHE_SIZE_HINT);
-    }
-    question->block_bytes = ask_block_bytes(asking);
-    question->cache_usd_per_gib_month =
-        stow_ask_number(asking, "cache_usd_per_gib_month", STOW_GIVEN_PRICES, NAN, NULL);
-    question->trace = open_trace(asking, wants_names);
-    return question->trace != NULL;
+    struct stow_trace *trace = example ? stow_example_trace(example, options, arena, err)
+                                       : stow_trace_open(options, arena, err);
+    return trace && stow_trace_require_events(trace, err) ? trace : NULL;
 }

@@ -1,5 +1,6 @@
 #include "base/file.h"
-#include "cli/asking.h"
+#include "cli/block_question.h"
+#include "cli/planners.h"
 #include "cli/prices.h"
 #include "cli/traces.h"
 #include "optimizer/prefetch/section.h"
@@ -216,8 +217,11 @@ static bool answer_prefetch(const struct stow_asking *asking)
     settings.most_extra_cost_share = extra_percent / 100;
     struct stow_fetch_route route = ask_prices(asking, &settings.prices);
     const char *clusters_path = ask_clusters_path(asking);
-    struct stow_block_question question;
-    if (!stow_ask_block_question(asking, true, &question)) {
+    struct stow_block_question question = stow_ask_block_question(asking);
+    struct stow_trace_options options = stow_ask_trace_options(asking);
+    options.wants_names = true;
+    question.trace = stow_ask_open_trace(asking, &options, asking->call->arena);
+    if (!question.trace) {
         return false;
     }
     if (question.block_bytes == 0) {
@@ -249,7 +253,8 @@ static const char *const prefetch_keys[] = {"origin",
                                             STOW_BLOCK_QUESTION_KEYS,
                                             NULL};
 
-const struct stow_planner stow_prefetch_planner = {"prefetch", prefetch_keys, answer_prefetch};
+const struct stow_planner stow_prefetch_planner = {"prefetch", "prefetch", prefetch_keys,
+                                                   answer_prefetch, NULL};
 
 static void run_prefetch(struct stow_call *call)
 {

@@ -1,4 +1,5 @@
-#include "cli/asking.h"
+#include "cli/block_question.h"
+#include "cli/planners.h"
 #include "cli/traces.h"
 #include "optimizer/racks/section.h"
 
@@ -29,8 +30,10 @@ static bool answer_racks(const struct stow_asking *asking)
     link_gbps[STOW_LAKE_LINK] =
         stow_ask_number(asking, "lake_gbps", STOW_LINK_SPEEDS, SERVER_GBPS / LAKE_OVERSUBSCRIPTION,
                         "40 Gbit/s at the 50:1 that it cites for the way out of a cluster");
-    struct stow_block_question question;
-    if (!stow_ask_block_question(asking, false, &question)) {
+    struct stow_block_question question = stow_ask_block_question(asking);
+    struct stow_trace_options options = stow_ask_trace_options(asking);
+    question.trace = stow_ask_open_trace(asking, &options, asking->call->arena);
+    if (!question.trace) {
         return false;
     }
     if (question.block_bytes == 0) {
@@ -43,7 +46,7 @@ static bool answer_racks(const struct stow_asking *asking)
 static const char *const racks_keys[] = {"rack_gbps", "cluster_gbps", "lake_gbps",
                                          STOW_BLOCK_QUESTION_KEYS, NULL};
 
-const struct stow_planner stow_racks_planner = {"racks", racks_keys, answer_racks};
+const struct stow_planner stow_racks_planner = {"racks", "racks", racks_keys, answer_racks, NULL};
 
 static void run_racks(struct stow_call *call)
 {
