@@ -1,0 +1,239 @@
+#include "profiler/replay.h"
+
+#include <math.h>
+
+#include "base/version.h"
+#include "profiler/drivers/fio_run.h"
+#include "profiler/rig.h"
+#include "workloads/traces/summary.h"
+
+static const double percentiles[] = {1, 10, 25, 50, 75, 90, 95, 99, 99.9};
+
+/* A replay has kept up if it ends no later than this, as a share of its time and in all. */
+static const double most_lag_share = 0.1;
+static const double most_lag_s = 0.05;
+static const double least_telling_requests = 1000;
+
+struct session {
+    struct stow_workspace workspace;
+    const struct stow_replay_script *script;
+    const struct stow_observer *observer;
+    struct stow_texts cautions;
+};
+
+/* What fio did, over all the lanes. */
+struct outcome {
+    double requests;
+    double elapsed_s;
+};
+
+STOW_PRINTF(2, 3) static void caution(struct session *session, const char *format, ...)
+{
+    struct stow_arena *arena = session->workspace.arena;
+    va_list values;
+    va_start(values, format);
+    const char *text = stow_format_list(arena, format, values);
+    va_end(values);
+    STOW_PUSH(arena, &session->cautions, text);
+}
+
+/* When fio stops a replay that has fallen behind. */
+static double deadline_s(const struct stow_replay_script *script)
+{
+    return fmax(script->settings.run_time_s, 2 * script->due_s);
+}
+
+static struct stow_fio fio_for(struct session *session)
+{
+    const struct stow_replay_script *script = session->script;
+    struct stow_arena *arena = session->workspace.arena;
+    struct stow_texts list = {0};
+    for (size_t i = 0; i < STOW_COUNT(percentiles); i++) {
+        STOW_PUSH(arena, &list, stow_format(arena, "%g", percentiles[i]));
+    }
+    struct stow_fio fio = stow_fio_new(&session->workspace, (double)script->file_bytes);
+    stow_fio_option(&fio, "--unified_rw_reporting=both");
+    stow_fio_option(&fio, "--percentile_list=%s", stow_join(arena, &list, ":"));
+    stow_fio_option(&fio, "--replay_redirect=%s/data", STOW_SERVER_FOLDER);
+    stow_fio_option(&fio, "--ioengine=psync");
+    stow_fio_option(&fio, "--direct=%d", !session->workspace.machine.is_in_memory);
+    stow_fio_option(&fio, "--runtime=%.0fms", deadline_s(script) * 1000);
+    for (size_t lane = 0; lane < script->lanes; lane++) {
+        stow_fio_option(&fio, "--name=lane-%zu", lane);
+        stow_fio_option(&fio, "--read_iolog=%s", stow_replay_log_name(arena, lane));
+    }
+    return fio;
+}
+
+static bool run_fio(struct session *session, struct stow_node *report, struct stow_error *err)
+{
+    static const char task[] = "Replaying";
+    const double step_s = 0.2;
+    struct stow_fio fio = fio_for(session);
+    if (!stow_fio_start(&fio, false, err)) {
+        return false;
+    }
+    double start_s = stow_clock_s();
+    double due_s = session->script->due_s;
+    while (stow_clock_s() - start_s < due_s && !stow_process_has_ended(&fio.child->process) &&
+           stow_workspace_pause(&session->workspace, step_s, err)) {
+        stow_progress(session->observer, task, fmin(0.99, (stow_clock_s() - start_s) / due_s));
+    }
+    bool is_done =
+        stow_ok(err) && stow_fio_report(&fio, deadline_s(session->script) + STOW_LOAD_PATIENCE_S,
+                                        session->workspace.arena, report, err);
+    stow_progress(session->observer, task, 1);
+    return is_done;
+}
+
+static void put_direction(cJSON *object, struct stow_node figures, double elapsed_s)
+{
+    double requests = stow_get_number(figures, "total_ios", STOW_ZERO_OR_MORE);
+    double bytes = stow_get_number(figures, "io_bytes", STOW_ZERO_OR_MORE);
+    stow_put_number(object, "requests", requests);
+    stow_put_number(object, "bytes", bytes);
+    stow_put_number(object, "requests_per_s", stow_round_measured(requests / elapsed_s));
+    stow_put_number(object, "mibps", stow_round_measured(bytes / STOW_BYTES_PER_MIB / elapsed_s));
+    struct stow_node latency = stow_get_object(figures, "lat_ns");
+    double mean_ms = stow_get_number(latency, "mean", STOW_ZERO_OR_MORE) / 1e6;
+    double most_ms = stow_get_number(latency, "max", STOW_ZERO_OR_MORE) / 1e6;
+    stow_put_number(object, "mean_latency_ms", requests > 0 ? stow_round_measured(mean_ms) : NAN);
+    stow_put_number(object, "most_latency_ms", requests > 0 ? stow_round_measured(most_ms) : NAN);
+    cJSON *points = stow_put_array(object, "percentiles");
+    for (size_t i = 0; i < STOW_COUNT(percentiles) && requests > 0; i++) {
+        const char *key = stow_format(figures.source->arena, "%f", percentiles[i]);
+        double ns = stow_get_number(stow_get(latency, "percentile"), key, STOW_ZERO_OR_MORE);
+        cJSON *point = stow_put_object(points, NULL);
+        stow_put_number(point, "percentile", percentiles[i]);
+        /* fio gives the middle of a bin, which may lie past the slowest request. */
+        stow_put_number(point, "latency_ms", stow_round_measured(fmin(ns / 1e6, most_ms)));
+    }
+}
+
+static struct outcome put_measured(cJSON *answer, struct stow_node report)
+{
+    struct stow_node job = stow_node_first(stow_get_array(report, "jobs"));
+    struct stow_node mixed = stow_get_object(job, "mixed");
+    struct outcome outcome = {
+        .requests = stow_get_number(mixed, "total_ios", STOW_ZERO_OR_MORE),
+        .elapsed_s = fmax(1, stow_get_number(mixed, "runtime", STOW_ZERO_OR_MORE)) / 1000,
+    };
+    stow_put_number(answer, "elapsed_s", outcome.elapsed_s);
+    put_direction(answer, mixed, outcome.elapsed_s);
+    put_direction(stow_put_object(answer, "reads"), stow_get_object(job, "read"),
+                  outcome.elapsed_s);
+    put_direction(stow_put_object(answer, "writes"), stow_get_object(job, "write"),
+                  outcome.elapsed_s);
+    return outcome;
+}
+
+static void put_method(cJSON *method, const struct stow_replay_script *script)
+{
+    stow_put_number(method, "speed", script->settings.speed);
+    stow_put_number(method, "queue_depth", (double)script->lanes);
+    stow_put_number(method, "planned_requests", (double)script->requests);
+    stow_put_number(method, "planned_s", script->due_s);
+    stow_put_number(method, "skipped_idle_s", script->idle_s);
+    stow_put_number(method, "widened_requests", (double)script->widened_requests);
+    stow_put_number(method, "touched_bytes", (double)script->touched_bytes);
+    stow_put_number(method, "file_bytes", (double)script->file_bytes);
+}
+
+static void review_script(struct session *session)
+{
+    const struct stow_replay_script *script = session->script;
+    const struct stow_trace_facts *facts = stow_trace_facts(script->trace);
+    struct stow_arena *arena = session->workspace.arena;
+    if (session->workspace.machine.is_in_memory) {
+        caution(session, "The folder is on tmpfs, so these are the speeds of memory.");
+    }
+    if (script->is_cut_short) {
+        caution(session, "Only the first %s of %s were replayed. %s",
+                stow_count_text(arena, (double)script->requests, "request"),
+                stow_number_text(arena, (double)(facts->reads + facts->writes)),
+                script->requests == STOW_MOST_REPLAYED_REQUESTS
+                    ? "That is the limit; `stowage trace sample` makes a shorter trace."
+                    : "Raise --run-time or --speed, or give --longest-gap.");
+    }
+    if (script->file_bytes < script->touched_bytes) {
+        caution(session,
+                "The trace touches %s and the file has %s, so addresses wrap around and the "
+                "disk's own cache may serve more. Raise --data-size.",
+                stow_size_text(arena, (double)script->touched_bytes),
+                stow_size_text(arena, (double)script->file_bytes));
+    }
+    if (facts->deletes > 0) {
+        caution(session, "Discards are not replayed; the trace has %s.",
+                stow_number_text(arena, (double)facts->deletes));
+    }
+}
+
+static void review_outcome(struct session *session, struct outcome outcome, cJSON *answer)
+{
+    const struct stow_replay_script *script = session->script;
+    struct stow_arena *arena = session->workspace.arena;
+    bool is_whole = outcome.requests == (double)script->requests;
+    if (!is_whole) {
+        caution(session, "The time ran out after %s of %s. Raise --run-time.",
+                stow_count_text(arena, outcome.requests, "request"),
+                stow_number_text(arena, (double)script->requests));
+    }
+    if (outcome.requests < least_telling_requests) {
+        caution(session, "So few requests say little, least of all about the slowest.");
+    }
+    if (script->due_s == 0) { /* There was no pace to keep. */
+        stow_put_number(answer, "kept_up", NAN);
+        return;
+    }
+    bool has_kept_up =
+        is_whole && outcome.elapsed_s <= script->due_s * (1 + most_lag_share) + most_lag_s;
+    stow_put_bool(answer, "kept_up", has_kept_up);
+    if (!has_kept_up) {
+        caution(session, "The replay fell behind the trace: the disk, the processors or "
+                         "--queue-depth set the pace. The latencies leave out that wait.");
+    }
+}
+
+static bool replay_in(struct session *session, cJSON *answer, struct stow_error *err)
+{
+    struct stow_workspace *workspace = &session->workspace;
+    const struct stow_replay_script *script = session->script;
+    cJSON *tools = stow_put_object(answer, "tools");
+    stow_put_text(tools, "stowage", STOW_VERSION);
+    struct stow_node report;
+    if (!stow_fio_describe(workspace, tools, err) ||
+        !stow_replay_write_logs(script, workspace, err) ||
+        !stow_fio_lay_out(workspace, (double)script->file_bytes, err) ||
+        !run_fio(session, &report, err)) {
+        return false;
+    }
+    struct outcome outcome = put_measured(answer, report);
+    if (!stow_ok(err)) {
+        err->code = STOW_EOUTSIDE;
+        return false;
+    }
+    review_outcome(session, outcome, answer);
+    review_script(session);
+    put_method(stow_put_object(answer, "method"), script);
+    stow_machine_write(&workspace->machine, workspace->arena, answer);
+    stow_put_trace(answer, script->trace, workspace->arena, &session->cautions);
+    stow_put_texts(answer, "warnings", &session->cautions);
+    return true;
+}
+
+cJSON *stow_replay_trace(const struct stow_site *site, const struct stow_replay_script *script,
+                         const struct stow_observer *observer, struct stow_arena *arena,
+                         struct stow_error *err)
+{
+    struct session session = {.script = script, .observer = observer};
+    struct stow_site without_limits = *site;
+    without_limits.wants_limits = false;
+    if (!stow_workspace_open(&without_limits, stow_replay_disk_bytes(script), arena,
+                             &session.workspace, err)) {
+        return NULL;
+    }
+    cJSON *answer = stow_json_answer(arena, "replay");
+    bool is_replayed = replay_in(&session, answer, err);
+    stow_workspace_close(&session.workspace);
+    return is_replayed ? answer : NULL;
+}
