@@ -3,7 +3,7 @@
 #ifndef STOW_OPTIMIZER_CLUSTER_BASELINES_H
 #define STOW_OPTIMIZER_CLUSTER_BASELINES_H
 
-#include "optimizer/cluster/zoning.h"
+#include "optimizer/cluster/zones/zoning.h"
 
 enum {
     STOW_BASELINE_COUNT = 4

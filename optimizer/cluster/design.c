@@ -66,9 +66,10 @@ static void prepare_jobs(const struct stow_problem *problem, struct stow_arena *
     }
 }
 
-static struct stow_machines machines_of(const struct stow_problem *problem, struct stow_batch batch,
+static struct stow_machines machines_of(const struct stow_search *search, struct stow_batch batch,
                                         struct stow_arena *arena)
 {
+    const struct stow_problem *problem = search->problem;
     const struct stow_offer *offer = &problem->choices.items[batch.load->choice].offer;
     struct stow_machines machines = {
         .offer = stow_offer_of(&problem->terms, offer->instance, offer->addon_disks, arena),
@@ -85,7 +86,8 @@ static struct stow_machines machines_of(const struct stow_problem *problem, stru
             STOW_PUSH(arena, &machines.containers, *container);
         }
     }
-    stow_tidy_machines(problem, &problem->choices.items[batch.load->choice], arena, &machines);
+    stow_tidy_machines(problem, &problem->choices.items[batch.load->choice], search->storage, arena,
+                       &machines);
     return machines;
 }
 
@@ -102,18 +104,18 @@ static int by_falling_cost(const void *left_batch, const void *right_batch)
 }
 
 /* A paid machine with nothing to do is not part of the cluster. */
-static struct stow_cluster cluster_of(const struct stow_problem *problem,
-                                      const struct stow_zoned *zoned, struct stow_arena *arena)
+static struct stow_cluster cluster_of(const struct job *job, struct stow_arena *arena)
 {
     struct stow_cluster cluster = {{0}};
     for (size_t zone = 0; zone < STOW_MOST_ZONES; zone++) {
-        const struct stow_layout *layout = &zoned->layouts[zone];
+        const struct stow_layout *layout = &job->result.layouts[zone];
         if (layout->batches.count > 0) {
             qsort(layout->batches.items, layout->batches.count, sizeof(struct stow_batch),
                   by_falling_cost);
         }
         for (size_t i = 0; i < layout->batches.count; i++) {
-            struct stow_machines machines = machines_of(problem, layout->batches.items[i], arena);
+            struct stow_machines machines =
+                machines_of(job->search, layout->batches.items[i], arena);
             machines.zone = zone;
             if (machines.containers.count > 0) {
                 STOW_PUSH(arena, &cluster.groups, machines);
@@ -135,16 +137,16 @@ static double idle_extras_usd(const struct stow_problem *problem, struct stow_ar
     return usd;
 }
 
-static void take_baseline(const struct stow_problem *problem, const struct stow_baseline_rule *rule,
-                          const struct stow_zoned *result, struct stow_arena *arena,
-                          struct stow_design *design)
+static void take_baseline(const struct stow_baseline_rule *rule, const struct job *job,
+                          struct stow_arena *arena, struct stow_design *design)
 {
+    const struct stow_zoned *result = &job->result;
     struct stow_baseline *baseline = &design->baselines[design->baseline_count++];
     *baseline = (struct stow_baseline){rule->name, INFINITY, result->lower_bound, NULL};
     if (!isfinite(result->usd_per_month)) {
         return;
     }
-    struct stow_cluster cluster = cluster_of(problem, result, arena);
+    struct stow_cluster cluster = cluster_of(job, arena);
     baseline->usd_per_month = stow_cluster_usd_per_month(&cluster);
     baseline->lower_bound_usd_per_month = fmin(result->lower_bound, baseline->usd_per_month);
     if (rule->names_its_type) {
@@ -165,14 +167,13 @@ static void take_results(const struct stow_problem *problem, const struct jobs *
     const struct stow_zoned *joint = &jobs->items[JOINT_JOB].result;
     *design = (struct stow_design){.usd_per_month = INFINITY};
     if (isfinite(joint->usd_per_month)) {
-        design->cluster = cluster_of(problem, joint, arena);
+        design->cluster = cluster_of(&jobs->items[JOINT_JOB], arena);
         design->usd_per_month = stow_cluster_usd_per_month(&design->cluster);
     }
     for (size_t i = 0; i < job_count; i++) {
         design->was_cut_short |= jobs->items[i].search->effort.is_late;
         if (i != JOINT_JOB) {
-            take_baseline(problem, &stow_baseline_rules[i - 1], &jobs->items[i].result, arena,
-                          design);
+            take_baseline(&stow_baseline_rules[i - 1], &jobs->items[i], arena, design);
         }
     }
     double bound = fmax(0, joint->lower_bound - idle_extras_usd(problem, arena));

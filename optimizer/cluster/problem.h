@@ -32,6 +32,17 @@ struct stow_group {
     enum stow_disk disk;
 };
 
+enum stow_disk_rule {
+    STOW_ANY_STORAGE,
+    STOW_LOCAL_ONLY,
+    STOW_ATTACHED_ONLY,
+};
+
+static inline bool stow_rule_allows(enum stow_disk_rule rule, const struct stow_group *group)
+{
+    return rule != (group->disk == STOW_LOCAL_DISK ? STOW_ATTACHED_ONLY : STOW_LOCAL_ONLY);
+}
+
 struct stow_choice {
     struct stow_offer offer;
     double *attachable_iops; /* For each volume type of the catalog; see stow_attachable_iops(). */

@@ -5,6 +5,7 @@
 struct tidier {
     const struct stow_problem *problem;
     const struct stow_choice *choice;
+    enum stow_disk_rule storage;
     struct stow_arena *arena;
     struct stow_machines *machines;
     struct stow_machines trial;
@@ -82,7 +83,8 @@ static bool try_fewer(struct tidier *tidier, struct run run)
     for (int parts = 1; (size_t)parts < run.count; parts++) {
         for (size_t i = 0; i < problem->groups.count; i++) {
             const struct stow_group *group = &problem->groups.items[i];
-            if (group->workload == workload && try_split(tidier, run, group, parts)) {
+            if (group->workload == workload && stow_rule_allows(tidier->storage, group) &&
+                try_split(tidier, run, group, parts)) {
                 return true;
             }
         }
@@ -130,9 +132,10 @@ static int by_workload_and_size(const void *left_container, const void *right_co
 }
 
 void stow_tidy_machines(const struct stow_problem *problem, const struct stow_choice *choice,
-                        struct stow_arena *arena, struct stow_machines *machines)
+                        enum stow_disk_rule storage, struct stow_arena *arena,
+                        struct stow_machines *machines)
 {
-    struct tidier tidier = {problem, choice, arena, machines, *machines};
+    struct tidier tidier = {problem, choice, storage, arena, machines, *machines};
     tidier.trial.containers.items = NULL;
     tidier.trial.containers.capacity = 0;
     while (merge_some(&tidier)) {

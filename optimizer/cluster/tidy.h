@@ -8,6 +8,7 @@
 
 /* The machines must be of `choice`. Their containers end up by workload, the largest first. */
 void stow_tidy_machines(const struct stow_problem *problem, const struct stow_choice *choice,
-                        struct stow_arena *arena, struct stow_machines *machines);
+                        enum stow_disk_rule storage, struct stow_arena *arena,
+                        struct stow_machines *machines);
 
 #endif

@@ -109,7 +109,7 @@ static void fix_next_workload(struct census *census, int depth, struct mix mix)
         return;
     }
     mix.next_workload = (size_t)search->items.items[relaxation->open.items[place].item].workload;
-    struct stow_span span = search->items.of_workload[mix.next_workload];
+    struct stow_item_span span = search->items.of_workload[mix.next_workload];
     int best_units = (int)(stow_relaxation_total(relaxation, STOW_ROW_UNITS, span) + 1e-6);
     for (int units = best_units; units >= 0 && try_units(census, depth, mix, units); units--) {
     }

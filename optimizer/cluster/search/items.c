@@ -44,7 +44,7 @@ static void gather_group(struct stow_search *search, const struct stow_choice *c
         }
     }
     for (int i = first; i < items->count; i++) {
-        items->items[i].group = (struct stow_span){first, items->count};
+        items->items[i].group = (struct stow_item_span){first, items->count};
     }
 }
 

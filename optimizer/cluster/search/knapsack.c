@@ -117,7 +117,7 @@ static double distance_to_whole(double value)
 
 struct branch {
     int kind;
-    struct stow_span span;
+    struct stow_item_span span;
     double total;
     double score;
 };
@@ -145,18 +145,19 @@ static const struct total totals[] = {
     {STOW_ROW_CONTAINERS, LARGER_IN_GROUP},
 };
 
-static struct stow_span span_around(const struct stow_items *items, int index, enum scope scope)
+static struct stow_item_span span_around(const struct stow_items *items, int index,
+                                         enum scope scope)
 {
     const struct stow_item *item = &items->items[index];
     switch (scope) {
     case MACHINE:
-        return (struct stow_span){0, items->count};
+        return (struct stow_item_span){0, items->count};
     case WORKLOAD:
         return items->of_workload[item->workload];
     case GROUP:
         return item->group;
     default:
-        return (struct stow_span){index, item->group.end};
+        return (struct stow_item_span){index, item->group.end};
     }
 }
 

@@ -11,7 +11,7 @@ static const double least_pivot = 1e-6;
 static const double overshoot_usd = 1e-7;
 static const double ruinous_weight = 1e7;
 
-static double factor(const struct stow_items *items, int kind, struct stow_span span, int item)
+static double factor(const struct stow_items *items, int kind, struct stow_item_span span, int item)
 {
     if (item < span.first || item >= span.end) {
         return 0;
@@ -192,7 +192,7 @@ void stow_relaxation_prune(struct stow_relaxation *relaxation, double cutoff)
 }
 
 double stow_relaxation_total(const struct stow_relaxation *relaxation, int kind,
-                             struct stow_span span)
+                             struct stow_item_span span)
 {
     double total = 0;
     for (int i = 0; i < relaxation->row_count; i++) {

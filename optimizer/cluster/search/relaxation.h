@@ -14,7 +14,7 @@ enum {
     STOW_MOST_ROWS = 128
 };
 
-struct stow_span {
+struct stow_item_span {
     int first;
     int end;
 };
@@ -34,13 +34,13 @@ struct stow_item {
     double units;
     int container;
     int workload;
-    struct stow_span group; /* The items that differ from it only in size. */
+    struct stow_item_span group; /* The items that differ from it only in size. */
 };
 
 struct stow_items {
     struct stow_item *items; /* In the problem's order. */
     int count;
-    struct stow_span *of_workload;
+    struct stow_item_span *of_workload;
     int *most_units;   /* For each workload. */
     double machines;   /* 1, or more to pool the limits of that many. */
     double *pivot_row; /* Scratch, one for each item. */
@@ -50,7 +50,7 @@ struct stow_items {
 
 struct stow_row {
     int kind;
-    struct stow_span span;
+    struct stow_item_span span;
     double least;
     double most;
 };
@@ -108,7 +108,7 @@ void stow_relaxation_prune(struct stow_relaxation *relaxation, double cutoff);
 
 /* After a solve: what the row adds up to, whether or not it was added. */
 double stow_relaxation_total(const struct stow_relaxation *relaxation, int kind,
-                             struct stow_span span);
+                             struct stow_item_span span);
 
 /* The position in `open` of the first item numbered `item` or higher. */
 size_t stow_relaxation_find(const struct stow_relaxation *relaxation, int item);

@@ -13,7 +13,7 @@ struct stow_search *stow_search_new(const struct stow_problem *problem, enum sto
     search->pool = (struct stow_pool){.arena = arena, .problem = problem, .numbers.arena = arena};
     search->items = (struct stow_items){
         .items = STOW_NEW(arena, struct stow_item, problem->containers.count),
-        .of_workload = STOW_NEW(arena, struct stow_span, problem->workload_count),
+        .of_workload = STOW_NEW(arena, struct stow_item_span, problem->workload_count),
         .most_units = STOW_NEW(arena, int, problem->workload_count),
         .pivot_row = STOW_NEW(arena, double, problem->containers.count),
         .effort = &search->effort,
@@ -55,9 +55,7 @@ void stow_search_allow_all(struct stow_search *search)
 bool stow_search_uses(const struct stow_search *search, const struct stow_group *group,
                       const int *units)
 {
-    enum stow_disk_rule other_kind =
-        group->disk == STOW_LOCAL_DISK ? STOW_ATTACHED_ONLY : STOW_LOCAL_ONLY;
-    return units[group->workload] > 0 && search->storage != other_kind;
+    return units[group->workload] > 0 && stow_rule_allows(search->storage, group);
 }
 
 int stow_search_room(const struct stow_search *search, const int *units, size_t workload)

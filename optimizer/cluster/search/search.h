@@ -15,12 +15,6 @@ enum {
     STOW_DEEPEST_BRANCH = 400
 };
 
-enum stow_disk_rule {
-    STOW_ANY_STORAGE,
-    STOW_LOCAL_ONLY,
-    STOW_ATTACHED_ONLY,
-};
-
 /* A machine that the search may use, and what it has learned about it. */
 struct stow_candidate {
     size_t choice;

@@ -1,0 +1,100 @@
+#include "optimizer/cluster/zones/deal.h"
+
+struct dealer {
+    const struct stow_zoning *zoning;
+    int *held[STOW_MOST_ZONES];
+    bool is_topped_up[STOW_MOST_ZONES];
+    struct stow_zoned zoned;
+};
+
+static int smaller(int left, int right)
+{
+    return left < right ? left : right;
+}
+
+/* The units that are neither held nor owed to a zone that is below its least. */
+static int spare_units(const struct dealer *dealer, size_t workload)
+{
+    const struct stow_zoning *zoning = dealer->zoning;
+    int spare = zoning->units[workload];
+    for (size_t zone = 0; zone < zoning->zones; zone++) {
+        int held = dealer->held[zone][workload];
+        spare -= held > zoning->least[workload] ? held : zoning->least[workload];
+    }
+    return spare;
+}
+
+/* How full the machine would leave the zone, as a share of the most that it may hold. Infinite if
+ * too little would be left for another zone. */
+static double fullness_with(struct dealer *dealer, size_t zone, const struct stow_load *load)
+{
+    const struct stow_zoning *zoning = dealer->zoning;
+    double fullness = 0;
+    stow_load_add_units(load, 1, dealer->held[zone]);
+    for (size_t i = 0; i < load->part_count; i++) {
+        size_t workload = (size_t)load->parts[i].workload;
+        double share = (double)dealer->held[zone][workload] / zoning->most[workload];
+        fullness = fmax(fullness, spare_units(dealer, workload) < 0 ? INFINITY : share);
+    }
+    stow_load_add_units(load, -1, dealer->held[zone]);
+    return fullness;
+}
+
+static void deal_machine(struct dealer *dealer, const struct stow_load *load)
+{
+    size_t emptiest = 0;
+    double least_fullness = INFINITY;
+    for (size_t zone = 0; zone < dealer->zoning->zones; zone++) {
+        double fullness = fullness_with(dealer, zone, load);
+        if (fullness < least_fullness) {
+            least_fullness = fullness;
+            emptiest = zone;
+        }
+    }
+    if (least_fullness <= 1) {
+        stow_load_add_units(load, 1, dealer->held[emptiest]);
+        stow_layout_add(dealer->zoning->search->arena, &dealer->zoned.layouts[emptiest], load, 1);
+    }
+}
+
+static void top_up(struct dealer *dealer, size_t workload)
+{
+    const struct stow_zoning *zoning = dealer->zoning;
+    int spare = spare_units(dealer, workload);
+    for (size_t zone = 0; zone < zoning->zones; zone++) {
+        int *held = &dealer->held[zone][workload];
+        int owed = zoning->least[workload] - smaller(*held, zoning->least[workload]);
+        int taken = smaller(spare, zoning->most[workload] - *held - owed);
+        *held += owed + taken;
+        spare -= taken;
+        dealer->is_topped_up[zone] |= owed + taken > 0;
+    }
+}
+
+struct stow_zoned stow_deal_machines(const struct stow_zoning *zoning,
+                                     const struct stow_layout *layout, double share_of_work)
+{
+    struct dealer dealer = {.zoning = zoning};
+    for (size_t zone = 0; zone < zoning->zones; zone++) {
+        dealer.held[zone] = STOW_NEW(zoning->search->arena, int, zoning->workload_count);
+    }
+    for (size_t i = 0; i < layout->batches.count; i++) {
+        for (int machine = 0; machine < layout->batches.items[i].machines; machine++) {
+            deal_machine(&dealer, layout->batches.items[i].load);
+        }
+    }
+    for (size_t i = 0; i < zoning->workload_count; i++) {
+        top_up(&dealer, i);
+    }
+    for (size_t zone = 0; zone < zoning->zones; zone++) {
+        struct stow_layout *own = &dealer.zoned.layouts[zone];
+        struct stow_outcome part = {.layout = *own, .cutoff = own->usd_per_month};
+        if (dealer.is_topped_up[zone]) {
+            part = stow_solve_part(zoning, dealer.held[zone], INFINITY,
+                                   share_of_work / (double)zoning->zones);
+        }
+        *own = part.layout;
+        dealer.zoned.usd_per_month += part.cutoff;
+    }
+    return dealer.zoned;
+}
