@@ -1,0 +1,51 @@
+"""Each mistake in a spec exits 2 with the file, the key and what would be accepted."""
+
+import json
+
+import pytest
+from support.program import refusal
+
+WORKLOAD = {"name": "orders", "capacity_gib": 100, "requests_per_s": 100}
+
+
+def spec_with(workload=None, **keys):
+    entry = {k: v for k, v in (WORKLOAD | (workload or {})).items() if v is not None}
+    return json.dumps({"stowage_spec": 1, "region": "aws:us-east-1", "workloads": [entry]} | keys)
+
+
+MISTAKES = {
+    "missing": (spec_with({"capacity_gib": None}), ["workloads[0].capacity_gib", "above 0"]),
+    "mistyped": (spec_with({"capacty_gib": 1}), ["capacty_gib", "capacity_gib"]),
+    "mistyped-top": (spec_with(regoin="x"), ["regoin", "region"]),
+    "negative": (spec_with({"requests_per_s": -5}), ["requests_per_s", "-5", "expected"]),
+    "wrong-type": (spec_with({"capacity_gib": [1]}), ["capacity_gib", "expected"]),
+    "percent-for-share": (spec_with({"read_share": 90}), ["read_share", "90", "0 to 1"]),
+    "fraction": (spec_with({"units": 2.5}), ["units", "whole number"]),
+    "size": (spec_with({"request_size": "64 parsecs"}), ["request_size", "KiB"]),
+    "shares": (spec_with({"request_size": [{"size": 1, "share": 0.5}]}), ["0.5", "expected 1"]),
+    "locality": (spec_with({"locality": "hot"}), ["locality", "uniform"]),
+    "region": (spec_with(region="aws:us-est-1"), ["us-est-1", "aws:us-east-1"]),
+    "no-region": (spec_with(region=None), ["region"]),
+    "profile": (spec_with({"profile": "modeled"}), ["workloads[0].profile", "modelled"]),
+    "same-name": (spec_with(workloads=[WORKLOAD] * 2), ["workloads[1].name", "no earlier"]),
+    "nothing": (spec_with(workloads=[]), ["workloads", "at least one"]),
+    "family": (spec_with(filters={"families": ["i4x"]}), ["filters.families", "i4x"]),
+    "no-family": (spec_with(filters={"families": []}), ["filters.families", "at least one"]),
+    "volume": (spec_with(filters={"volume_types": ["gp9"]}), ["volume_types", "gp9", "gp"]),
+    "pricing": (spec_with(pricing="2y"), ["pricing", "2y"]),
+    "zones": (spec_with(zones=["a", "a"]), ["zones[1]", "no earlier"]),
+    "share-for-percent": (spec_with(headroom={"cpu_use_percent": 0.7}), ["cpu_use", "0.7"]),
+    "horizon": (spec_with(growth={"percent_per_month": 2}), ["growth.months"]),
+    "newer": (spec_with(stowage_spec=2), ["stowage_spec", "newer"]),
+    "cut-short": (spec_with()[:-2], ["line 1"]),
+    "repeated-key": (spec_with()[:-1] + ', "region": "x"}', ["region"]),
+}
+
+
+@pytest.mark.parametrize("name", MISTAKES)
+def test_mistake(tmp_path, name):
+    text, parts = MISTAKES[name]
+    path = tmp_path / "mine.json"
+    path.write_text(text)
+    message = refusal("plan", path)
+    assert [part for part in ["mine.json", *parts] if part not in message] == [], message
