@@ -1,14 +1,14 @@
 #include "cli/tiers.h"
 
-#include <math.h>
-
-#include "base/file.h"
-#include "cli/output.h"
+#include "cli/planners.h"
+#include "cli/tiers_devices.h"
 #include "cli/traces.h"
 #include "optimizer/tiers/section.h"
 
+/* The paper's settings. */
 enum {
-    MOST_TIERS_IN_SPEC = 200
+    METADATA_BYTES = 31,
+    SEARCH_EVALUATIONS = 10
 };
 
 static const struct stow_option budget_options[] = {
@@ -35,68 +35,99 @@ static const struct stow_option method_options[] = {
     {0},
 };
 
-static void read_budget(const struct stow_call *call, struct stow_tier_request *request)
+static void ask_budget(const struct stow_asking *asking, struct stow_tier_request *request)
 {
-    request->is_rented = stow_option_given(call, "budget-usd-per-month");
-    if (request->is_rented == stow_option_given(call, "budget-usd")) {
-        stow_error_set(call->err, STOW_EINPUT,
-                       "give one budget: --budget-usd to buy devices, or --budget-usd-per-month to "
-                       "rent them");
+    bool is_rented = stow_is_asked(asking, "budget_usd_per_month");
+    if (is_rented == stow_is_asked(asking, "budget_usd")) {
+        stow_ask_fail(asking, NULL, "needs one budget: %s to buy devices, or %s to rent them",
+                      stow_ask_spelling(asking, "budget_usd"),
+                      stow_ask_spelling(asking, "budget_usd_per_month"));
     }
-    request->budget_usd = stow_option_number(
-        call, request->is_rented ? "budget-usd-per-month" : "budget-usd", STOW_TIER_BUDGETS, 0);
+    request->model.is_rented = is_rented;
+    request->budget_usd = stow_ask_number(asking, is_rented ? "budget_usd_per_month" : "budget_usd",
+                                          STOW_BETWEEN(0, 1e15), 0, NULL);
 }
 
-static void read_devices(const struct stow_call *call, struct stow_tier_request *request)
+static void ask_method(const struct stow_asking *asking, struct stow_tier_request *request)
 {
-    for (size_t role = 0; role < STOW_TIER_ROLES; role++) {
-        const char *option = stow_tier_role_names[role];
-        request->choices[role] = (struct stow_device_choice){
-            .name = stow_option_text(call, option),
-            .usd_per_gib = stow_option_number(
-                call, stow_format(call->arena, "%s-usd-per-gib", option), STOW_DEVICE_PRICES, NAN),
-            .usd_per_gib_month =
-                stow_option_number(call, stow_format(call->arena, "%s-usd-per-gib-month", option),
-                                   STOW_DEVICE_PRICES, NAN),
-        };
+    request->model.write_policy = (enum stow_write_policy)stow_ask_choice(
+        asking, "write_policy", stow_write_policy_names, STOW_WRITE_THROUGH,
+        "a crash of the cache loses no write");
+    request->model.metadata_bytes = stow_ask_number(
+        asking, "metadata_bytes", STOW_WHOLE(0, STOW_DISK_BLOCK_BYTES), METADATA_BYTES, NULL);
+    request->allocation_bytes = (uint64_t)stow_ask_size(asking, "allocation_size",
+                                                        STOW_WHOLE(STOW_DISK_BLOCK_BYTES, 0x1p50),
+                                                        STOW_BYTES_PER_MIB, NULL);
+    if (request->allocation_bytes % STOW_DISK_BLOCK_BYTES != 0) {
+        stow_ask_expected(asking, "allocation_size", "a multiple of 4 KiB");
     }
-    struct stow_texts files = stow_option_values(call, "devices");
-    for (size_t i = 0; i < files.count && stow_ok(call->err); i++) {
-        stow_devices_add_file(&request->devices, files.items[i], call->arena, call->err);
-    }
+    request->search.most_evaluations = (size_t)stow_ask_number(
+        asking, "search_evaluations", STOW_WHOLE(1, 1e6), SEARCH_EVALUATIONS, NULL);
+    request->search.step =
+        (size_t)stow_ask_number(asking, "search_step", STOW_WHOLE(1, 1e6), 1, NULL);
 }
 
-static void read_method(const struct stow_call *call, struct stow_tier_request *request)
+static struct stow_tier_request ask_request(const struct stow_asking *asking)
 {
-    request->has_write_policy = stow_option_given(call, "write-policy");
-    request->write_policy = (enum stow_write_policy)stow_option_choice(
-        call, "write-policy", stow_write_policy_names, request->write_policy);
-    request->allocation_bytes =
-        stow_option_size(call, "allocation-size", request->allocation_bytes);
-    if (!stow_is_tier_allocation(request->allocation_bytes)) {
-        stow_option_expected(call, "allocation-size", STOW_TIER_ALLOCATION_HINT);
-    }
-    request->metadata_bytes = stow_option_number(call, "metadata-bytes", STOW_TIER_METADATA_BYTES,
-                                                 request->metadata_bytes);
-    struct stow_tier_search *search = &request->search;
-    search->most_evaluations = (size_t)stow_option_number(
-        call, "search-evaluations", STOW_TIER_SEARCH_COUNTS, (double)search->most_evaluations);
-    search->step = (size_t)stow_option_number(call, "search-step", STOW_TIER_SEARCH_COUNTS,
-                                              (double)search->step);
+    struct stow_tier_request request = {
+        .spellings = {stow_ask_spelling(asking, "devices"),
+                      stow_ask_spelling(asking, "second_tier"),
+                      stow_ask_spelling(asking, "allocation_size")}};
+    ask_budget(asking, &request);
+    ask_method(asking, &request);
+    stow_ask_tier_devices(asking, &request);
+    return request;
 }
+
+static struct stow_trace_options ask_trace(const struct stow_asking *asking)
+{
+    struct stow_trace_options options = stow_ask_trace_options(asking);
+    options.sample_rate = stow_ask_number(asking, "sample_rate", STOW_BETWEEN(1e-6, 1), 1, NULL);
+    options.cutting = STOW_CUT_EVERYTHING;
+    options.most_objects = STOW_MOST_TIER_BLOCKS;
+    return options;
+}
+
+static void check_tiers(const struct stow_asking *asking)
+{
+    ask_request(asking);
+    ask_trace(asking);
+}
+
+static bool answer_tiers(const struct stow_asking *asking)
+{
+    struct stow_tier_request request = ask_request(asking);
+    struct stow_trace_options options = ask_trace(asking);
+    /* The answer copies what it needs, so a spec's traces are not all in memory at once. */
+    struct stow_arena *scratch = stow_arena_like(asking->call->arena);
+    struct stow_trace *trace = stow_ask_open_trace(asking, &options, scratch);
+    bool is_answered = trace && stow_answer_tiers(&request, trace, asking->plan, asking->call->err);
+    stow_arena_free(scratch);
+    return is_answered;
+}
+
+static const char *const tiers_keys[] = {"name",
+                                         "budget_usd",
+                                         "budget_usd_per_month",
+                                         "write_policy",
+                                         "allocation_size",
+                                         "metadata_bytes",
+                                         "search_evaluations",
+                                         "search_step",
+                                         "sample_rate",
+                                         STOW_TIER_DEVICE_KEYS,
+                                         STOW_TRACE_KEYS,
+                                         NULL};
+
+static const struct stow_planner tiers_planner = {.kind = "tiers",
+                                                  .list_key = "tiers",
+                                                  .keys = tiers_keys,
+                                                  .answer = answer_tiers,
+                                                  .check = check_tiers};
 
 static void run_tiers(struct stow_call *call)
 {
-    struct stow_tier_request request = stow_tier_request_new();
-    request.trace = stow_trace_options_of(call);
-    request.trace.sample_rate = stow_option_number(call, "sample-rate", STOW_TIER_SAMPLE_RATES, 1);
-    read_budget(call, &request);
-    read_method(call, &request);
-    read_devices(call, &request);
-    struct stow_plan plan = stow_plan_new(call->arena, "tiers");
-    if (stow_ok(call->err) && stow_tiers_answer(&request, &plan, plan.document, call->err)) {
-        stow_emit(call, plan.document);
-    }
+    stow_run_planner(call, &tiers_planner);
 }
 
 const struct stow_command stow_tiers_command = {
@@ -105,56 +136,19 @@ const struct stow_command stow_tiers_command = {
     .summary = "Split a budget between memory and flash, for the lowest latency",
     .details = "A DEVICE is a name from --devices, the saved answer of `stowage profile --disk`, "
                "or one of the Cydonia paper's: FastDRAM, SlowDRAM, FastSSD, MediumSSD, SlowSSD, "
-               "FastHDD, SlowHDD.",
+               "FastHDD, SlowHDD. `example:tiers` is a bundled trace.",
     .options = {budget_options, method_options, stow_trace_reading_options,
                 stow_trace_filter_options},
     .examples =
-        {"stowage tiers disk.trace --budget-usd 500",
+        {"stowage tiers example:tiers --budget-usd 6",
          "stowage tiers disk.trace --budget-usd 500 --devices mine.csv --out-file tiers.html",
          "stowage tiers disk.trace --budget-usd 500 --second-tier nvme.json "
          "--second-tier-usd-per-gib 0.12"},
     .run = run_tiers,
 };
 
-/* All are read before any trace is, so that a mistake in the last one is found at once. */
-static struct stow_tier_request *read_requests(const struct stow_call *call,
-                                               const struct stow_spec *spec, struct stow_node list)
-{
-    size_t count = stow_node_count(list);
-    if (count > MOST_TIERS_IN_SPEC) {
-        stow_node_fail(list, NULL, "has %zu entries; the limit is %d", count, MOST_TIERS_IN_SPEC);
-        return NULL;
-    }
-    struct stow_tier_request *requests = STOW_NEW(call->arena, struct stow_tier_request, count + 1);
-    struct stow_texts names = {0};
-    STOW_EACH (entry, list) {
-        struct stow_tier_request *request = &requests[names.count];
-        *request = stow_tier_request_read(entry, spec->path);
-        request->trace.threads = call->threads;
-        request->trace.observer = call->observer;
-        if (stow_texts_contain(&names, request->name)) {
-            stow_node_expected(entry, "name", "a name that no earlier entry of `tiers` has");
-        }
-        STOW_PUSH(call->arena, &names, request->name);
-    }
-    return stow_node_ok(list) ? requests : NULL;
-}
-
 bool stow_plan_tiers(const struct stow_call *call, const struct stow_spec *spec,
                      struct stow_plan *plan)
 {
-    struct stow_node list = stow_get(spec->root, "tiers");
-    size_t count = stow_node_count(list);
-    struct stow_tier_request *requests = read_requests(call, spec, list);
-    if (!requests || count == 0) {
-        return requests != NULL;
-    }
-    cJSON *sections = stow_put_array(plan->document, "tiers");
-    for (size_t i = 0; i < count; i++) {
-        if (!stow_tiers_answer(&requests[i], plan, stow_put_object(sections, NULL), call->err)) {
-            stow_error_prefix(call->err, "%s: tiers[%zu]", stow_file_name(spec->path), i);
-            return false;
-        }
-    }
-    return true;
+    return stow_plan_entries(call, spec, &tiers_planner, plan);
 }

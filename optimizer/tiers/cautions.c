@@ -18,11 +18,6 @@ STOW_PRINTF(2, 3) static void caution(const struct review *review, const char *f
     stow_texts_add_once(review->arena, review->cautions, text);
 }
 
-static const char *setting(const struct review *review, const char *option)
-{
-    return stow_tier_setting_name(review->request, option, review->arena);
-}
-
 static void review_devices(const struct review *review)
 {
     struct stow_texts builtin = {0};
@@ -41,10 +36,10 @@ static void review_devices(const struct review *review)
     caution(review,
             "The figures for %s are the Cydonia paper's, of January 2022. Its disks are much "
             "quicker than a lone request finds them. Before you buy, give your own with %s.",
-            stow_join(review->arena, &builtin, ", "), setting(review, "devices"));
+            stow_join(review->arena, &builtin, ", "), review->request->spellings.devices);
     if (builtin.count == STOW_TIER_ROLES && !review->request->devices.items[0].is_builtin) {
         caution(review, "None of your devices is in use. Give them a role, or name them with %s.",
-                setting(review, "second-tier"));
+                review->request->spellings.second_tier);
     }
 }
 
@@ -64,7 +59,7 @@ static void review_trace(const struct review *review)
     if (!review->facts->has_sizes) {
         caution(review, "The trace gives no sizes, so each key is taken as one block of 4 KiB.");
     }
-    if ((double)histogram->unit_bytes != review->request->allocation_bytes) {
+    if (histogram->unit_bytes != review->request->allocation_bytes) {
         caution(review, "The working set is so large that sizes go in steps of %s.",
                 stow_size_text(review->arena, (double)histogram->unit_bytes));
     }
@@ -81,7 +76,7 @@ static void review_budget(const struct review *review)
         caution(review, "The budget buys no cache: the smallest, of %s, costs %s. See %s.",
                 stow_size_text(review->arena, (double)histogram->unit_bytes),
                 stow_usd_text(review->arena, stow_split_usd(model, (struct stow_split){1, 0})),
-                setting(review, "allocation-size"));
+                review->request->spellings.allocation_size);
     } else if (spent_usd < 0.9 * budget_usd &&
                reads_left == histogram->misses[histogram->most_units].reads) {
         caution(review,

@@ -106,8 +106,8 @@ static void put_inputs(cJSON *section, const struct stow_tier_model *model)
     stow_put_number(blocks, "working_set_bytes", histogram->working_set_bytes);
 }
 
-static void add_rent(const struct stow_tier_request *request, const struct stow_tier_model *model,
-                     struct stow_split split, struct stow_plan *plan)
+static void add_rent(const struct stow_tier_model *model, struct stow_split split,
+                     struct stow_plan *plan)
 {
     for (enum stow_tier_role tier = STOW_FIRST_TIER; tier <= STOW_SECOND_TIER; tier++) {
         const struct stow_device *device = &model->devices[tier];
@@ -115,7 +115,7 @@ static void add_rent(const struct stow_tier_request *request, const struct stow_
                                        tier == STOW_FIRST_TIER ? "first" : "second");
         struct stow_line_item item = {
             .part = "cache tiers",
-            .what = request->name ? stow_format(plan->arena, "%s: %s", request->name, what) : what,
+            .what = what,
             .product = device->name,
             .quantity = stow_split_device_bytes(model, split, tier) / STOW_BYTES_PER_GIB,
             .unit = "GiB-month",
@@ -134,9 +134,6 @@ static struct stow_split put_answer(const struct stow_tier_request *request,
                                     cJSON *section)
 {
     struct stow_tier_problem problem = {model, request->budget_usd, request->search, arena};
-    if (request->name) {
-        stow_put_text(section, "name", request->name);
-    }
     stow_put_number(section, "budget_usd", request->budget_usd);
     stow_put_text(section, "payment", model->is_rented ? "monthly" : "once");
     stow_put_text(section, "write_policy", stow_write_policy_names[model->write_policy]);
@@ -152,49 +149,30 @@ static struct stow_split put_answer(const struct stow_tier_request *request,
     return chosen;
 }
 
-static struct stow_trace *open_blocks(struct stow_trace_options options, struct stow_arena *arena,
-                                      struct stow_error *err)
+bool stow_answer_tiers(const struct stow_tier_request *request, const struct stow_trace *trace,
+                       struct stow_plan *plan, struct stow_error *err)
 {
-    options.cutting = STOW_CUT_EVERYTHING;
-    options.most_objects = STOW_MOST_TIER_BLOCKS;
-    struct stow_trace *trace = stow_trace_open(&options, arena, err);
-    if (!trace || !stow_trace_require_events(trace, err)) {
-        return NULL;
-    }
     const struct stow_trace_facts *facts = stow_trace_facts(trace);
     if (facts->unsampled_events[STOW_READ] + facts->unsampled_events[STOW_WRITE] == 0) {
-        stow_error_set(err, STOW_EINPUT,
-                       "%s reads and writes nothing, so there is nothing to cache", facts->name);
-        return NULL;
+        return stow_fail(err, STOW_EINPUT,
+                         "%s reads and writes nothing, so there is nothing to cache", facts->name);
     }
-    return trace;
-}
-
-bool stow_tiers_answer(struct stow_tier_request *request, struct stow_plan *plan, cJSON *section,
-                       struct stow_error *err)
-{
     struct stow_arena *arena = plan->arena;
-    struct stow_tier_model model;
-    if (!stow_tier_request_settle(request, plan, &model, err)) {
-        return false;
-    }
-    struct stow_trace *trace = open_blocks(request->trace, arena, err);
     struct stow_tier_histogram histogram;
-    if (!trace || !stow_tier_histogram_of(trace, (uint64_t)request->allocation_bytes, arena,
-                                          &histogram, err)) {
+    if (!stow_tier_histogram_of(trace, request->allocation_bytes, arena, &histogram, err)) {
         return false;
     }
+    struct stow_tier_model model = request->model;
     model.histogram = &histogram;
-    struct stow_split chosen = put_answer(request, &model, arena, section);
+    struct stow_split chosen = put_answer(request, &model, arena, plan->document);
     if (model.is_rented) {
-        add_rent(request, &model, chosen, plan);
+        add_rent(&model, chosen, plan);
     }
     struct stow_texts warnings = {0};
-    stow_put_trace(section, trace, arena, &warnings);
-    stow_tier_cautions(request, &model, stow_trace_facts(trace), chosen, arena, &warnings);
+    stow_put_trace(plan->document, trace, arena, &warnings);
+    stow_tier_cautions(request, &model, facts, chosen, arena, &warnings);
     for (size_t i = 0; i < warnings.count; i++) {
-        stow_plan_warn(plan, "%s%s%s", request->name ? request->name : "",
-                       request->name ? ": " : "", warnings.items[i]);
+        stow_plan_warn(plan, "%s", warnings.items[i]);
     }
     return true;
 }

@@ -1,10 +1,11 @@
-/* section.h: the whole answer to a request, as part of a plan (schemas/tiers-section.schema.json).
+/* section.h: the whole answer to a request, as a plan (schemas/tiers.schema.json).
  *
  * Line items are money paid each month. So rented devices become line items, while bought ones
- * appear only as the section's `purchase_usd`: no lifetime is guessed to spread them over. */
+ * appear only as `purchase_usd`: no lifetime is guessed to spread them over. */
 #ifndef STOW_OPTIMIZER_TIERS_SECTION_H
 #define STOW_OPTIMIZER_TIERS_SECTION_H
 
+#include "optimizer/plan.h"
 #include "optimizer/tiers/request.h"
 
 enum {
@@ -12,8 +13,8 @@ enum {
     STOW_MOST_TIER_BLOCKS = 1 << 24
 };
 
-/* Reads the trace and fills `section`: the plan's document itself, or an entry of its `tiers`. */
-bool stow_tiers_answer(struct stow_tier_request *request, struct stow_plan *plan, cJSON *section,
-                       struct stow_error *err);
+/* The trace must be cut into blocks of STOW_DISK_BLOCK_BYTES. */
+bool stow_answer_tiers(const struct stow_tier_request *request, const struct stow_trace *trace,
+                       struct stow_plan *plan, struct stow_error *err);
 
 #endif

@@ -118,12 +118,8 @@ def test_the_papers_devices_and_metadata_set_the_price(tmp_path):
     best = policies(result)["optimal"]
     assert best["metadata_bytes"] == 4 * 7936
     assert best["usd"] == pytest.approx((2**20 + 4 * 7936) * 120 / 16e9 + 3 * 2**20 * 1120 / 375e9)
-    assert [entry["value"] for entry in result["defaults"]] == [
-        "FastDRAM",
-        "FastSSD",
-        "SlowHDD",
-        "write-through",
-    ]
+    defaults = {entry["value"] for entry in result["defaults"]}
+    assert defaults == {"FastDRAM", "FastSSD", "SlowHDD", "write-through"}
     assert "Cydonia paper's" in result["warnings"][0]
     check_schema(read_json(ROOT / "optimizer/builtin/tier-devices.json"), "devices")
 
@@ -253,7 +249,7 @@ def test_a_measured_disk_is_a_device(tmp_path, loop):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ([], "give one budget"),
+        ([], "needs one budget"),
         (["--budget-usd", -1], '--budget-usd is "-1"'),
         (["--budget-usd-per-month", 1], "give --first-tier-usd-per-gib-month"),
         (["--budget-usd", 1, "--first-tier-usd-per-gib-month", 3], "is one to rent"),
@@ -281,8 +277,9 @@ def spec(tmp_path, loop, devices):
 
 def test_a_plan_counts_rent_and_not_purchases(tmp_path, spec, loop, devices):
     plan = answer("plan", write_json(tmp_path / "spec.json", spec))
-    check_schema(spec, "spec")
-    check_schema(plan, "plan")
+    for entry, section in zip(spec["tiers"], plan["tiers"], strict=True):
+        check_schema(entry, "tiers-spec")
+        check_schema(section, "tiers")
     assert {item["what"]: item["usd_per_month"] for item in plan["line_items"]} == {
         "rented: ram, first tier": 2,
         "rented: flash, second tier": 4.5,
@@ -301,7 +298,7 @@ def test_a_plan_counts_rent_and_not_purchases(tmp_path, spec, loop, devices):
         ({"name": "bought"}, "no earlier entry"),
         ({"budget_usd": 1}, "tiers[1] needs one budget"),
         ({"second_teir": "x"}, 'did you mean "second_tier"'),
-        ({"second_tier": "flesh"}, 'tiers[1]: second_tier is "flesh"'),
+        ({"second_tier": "flesh"}, 'tiers[1].second_tier is "flesh"'),
     ],
 )
 def test_bad_spec_entries(tmp_path, spec, change, message):
