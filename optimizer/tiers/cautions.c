@@ -34,8 +34,9 @@ static void review_devices(const struct review *review)
         return;
     }
     caution(review,
-            "The figures for %s are the Cydonia paper's, of January 2022. Its disks are much "
-            "quicker than a lone request finds them. Before you buy, give your own with %s.",
+            "The figures for %s are the Cydonia paper's, of January 2022. Its disk latencies "
+            "are far below those of one request at a random place. Before you buy, give your own "
+            "with %s.",
             stow_join(review->arena, &builtin, ", "), review->request->spellings.devices);
     if (builtin.count == STOW_TIER_ROLES && !review->request->devices.items[0].is_builtin) {
         caution(review, "None of your devices is in use. Give them a role, or name them with %s.",
