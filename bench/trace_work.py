@@ -1,0 +1,83 @@
+"""What the benchmarks of traces share: the work, the peer, and the timing of a command.
+
+The work is 10 million reads, by Zipf 0.8 over a million objects of 1 KiB to 1 MiB, across 30 days.
+The peer is libCacheSim, simulating LRU at 16 GiB. Run as a program, this file is the peer.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = ROOT / os.environ.get("STOWAGE", "build/stowage")
+FOLDER = Path(os.environ.get("STOWAGE_BENCH_DIR", ROOT / "build" / "bench"))
+REQUESTS = 10_000_000
+OBJECTS = 1_000_000
+CACHE_BYTES = 16 << 30
+
+
+@dataclass
+class Run:
+    cpu_s: float
+    wall_s: float
+    memory_mb: float
+    output: bytes
+
+
+def measure(*command: object) -> Run:
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen([str(word) for word in command], stdout=output)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        wall_s = time.perf_counter() - start
+        if process.returncode != 0:
+            sys.exit(f"failed: {' '.join(map(str, command))}")
+        output.seek(0)
+        cpu_s = usage.ru_utime + usage.ru_stime
+        return Run(cpu_s, wall_s, usage.ru_maxrss * 1024 / 1e6, output.read())
+
+
+def stowage(*arguments: object, threads: int = 1, rounds: int = 3) -> Run:
+    """The fastest of several runs, with its JSON."""
+    command = [PROGRAM, *arguments, "--threads", threads, "--format", "json", "--quiet"]
+    return min((measure(*command) for _ in range(rounds)), key=lambda run: run.wall_s)
+
+
+def work_file(suffix: str = "oracleGeneral", requests: int = REQUESTS) -> Path:
+    """The work as "oracleGeneral" or "csv". It is made once, and kept."""
+    path = FOLDER / f"zipf-{requests}.{suffix}"
+    if not path.exists():
+        FOLDER.mkdir(parents=True, exist_ok=True)
+        settings = ["--requests", requests, "--objects", OBJECTS, "--zipf", 0.8]
+        settings += ["--min-size", "1KiB", "--max-size", "1MiB", "--duration", "30d"]
+        measure(PROGRAM, "trace", "generate", *settings, "--out-file", path, "--quiet")
+    return path
+
+
+def peer(path: Path) -> tuple[float, float]:
+    """The peer's CPU seconds, without Python's start or its imports, and its miss ratio."""
+    cpu_s, miss_ratio = measure(sys.executable, __file__, path).output.split()[-2:]
+    return float(cpu_s), float(miss_ratio)
+
+
+def simulate(path: str) -> None:
+    import libcachesim
+
+    start = time.process_time()
+    if path.endswith(".csv"):
+        layout = libcachesim.ReaderInitParam(has_header=True, has_header_set=True, delimiter=",")
+        layout.time_field, layout.obj_id_field, layout.obj_size_field = 1, 3, 4
+        layout.obj_id_is_num = layout.obj_id_is_num_set = True
+        reader = libcachesim.TraceReader(path, libcachesim.TraceType.CSV_TRACE, layout)
+    else:
+        reader = libcachesim.TraceReader(path, libcachesim.TraceType.ORACLE_GENERAL_TRACE)
+    miss_ratio, _ = libcachesim.LRU(CACHE_BYTES).process_trace(reader)
+    print(time.process_time() - start, miss_ratio)
+
+
+if __name__ == "__main__":
+    simulate(sys.argv[1])
