@@ -55,13 +55,47 @@ static void write_trace(const struct stow_call *call, const struct stow_writable
 static const struct stow_option convert_options[] = {
     {"block-size", "SIZE", "write a request for each block of this size that is touched", false},
     {"drop-clients", NULL, "leave out the addresses and accounts that asked", false},
+    {"spread", "WAY", "give requests to --regions: uniform, region-aware, aggregation, replication",
+     false},
+    {"regions", "NAMES", "two or more, for --spread; aggregation reads in the first", true},
+    {"seed", "N", "another seed gives another --spread (default: 1)", false},
     {0},
 };
+
+static struct stow_spread spread_of(const struct stow_call *call)
+{
+    struct stow_spread spread = {0};
+    bool is_wanted = stow_option_given(call, "spread");
+    if (!is_wanted && (stow_option_given(call, "regions") || stow_option_given(call, "seed"))) {
+        stow_error_set(call->err, STOW_EINPUT, "--regions and --seed go with --spread WAY");
+    }
+    if (!is_wanted) {
+        return spread;
+    }
+    spread.way = (enum stow_spreading)stow_option_choice(call, "spread", stow_spreading_names, 0);
+    spread.seed = (uint64_t)stow_option_number(call, "seed", STOW_WHOLE(0, 0x1p53), 1);
+    struct stow_texts regions = stow_option_list(call, "regions");
+    for (size_t i = 0; i < regions.count; i++) {
+        stow_texts_add_once(call->arena, &spread.regions,
+                            stow_lower_case(call->arena, regions.items[i]));
+    }
+    if (spread.regions.count < 2 || spread.regions.count > STOW_MOST_SITES) {
+        stow_error_set(call->err, STOW_EINPUT,
+                       "--spread needs two or more different --regions, such as "
+                       "aws:us-east-1,gcp:us-central1");
+    }
+    return spread;
+}
 
 static void run_convert(struct stow_call *call)
 {
     const struct stow_writable_format *format = format_to_write(call);
     struct stow_trace_options options = stow_trace_options_of(call);
+    options.spread = spread_of(call);
+    if (options.spread.regions.count > 0 && format != &stow_native_writing) {
+        stow_error_set(call->err, STOW_EINPUT, "%s has no sites, so --spread needs --to native",
+                       format->name);
+    }
     options.wants_names = format == &stow_native_writing;
     options.wants_readers = options.wants_names && !stow_option_given(call, "drop-clients");
     options.block_bytes = stow_option_block_bytes(call);
@@ -77,7 +111,9 @@ const struct stow_command stow_convert_command = {
     .options = {writing_options, convert_options, stow_trace_reading_options,
                 stow_trace_filter_options},
     .examples = {"stowage trace convert logs/ --out-file march.csv.zst",
-                 "stowage trace convert logs/ --to oracle-general --out-file march.bin"},
+                 "stowage trace convert logs/ --to oracle-general --out-file march.bin",
+                 "stowage trace convert logs/ --spread replication --regions "
+                 "aws:us-east-1,gcp:us-central1"},
     .run = run_convert,
 };
 

@@ -33,7 +33,11 @@ struct stow_builder stow_builder_new(const struct stow_trace_options *options,
         .time_scale = options->time_scale > 0 ? options->time_scale : 1,
         .sample_rate = options->sample_rate > 0 ? options->sample_rate : 1,
     };
+    for (size_t i = 0; i < options->spread.regions.count; i++) {
+        stow_dictionary_add(&trace->sites, stow_span_of(options->spread.regions.items[i]));
+    }
     return (struct stow_builder){.trace = trace,
+                                 .spreading = {stow_mix(options->spread.seed)},
                                  .options = *options,
                                  .err = err,
                                  .pieces = stow_parcel_new(trace->arena),
@@ -108,7 +112,8 @@ static void adopt_labels(struct stow_builder *builder, struct stow_parcel *parce
     }
     size_t sites[STOW_BATCH_EVENTS + 1] = {0};
     size_t readers[STOW_BATCH_EVENTS + 1] = {0};
-    for (size_t i = 1; i < parcel->sites.texts.count; i++) {
+    bool keeps_sites = builder->options.spread.regions.count == 0;
+    for (size_t i = 1; keeps_sites && i < parcel->sites.texts.count; i++) {
         const char *name = stow_lower_case(parcel->text_arena, parcel->sites.texts.items[i]);
         sites[i] = stow_dictionary_add(&builder->trace->sites, stow_span_of(name));
     }
@@ -124,6 +129,15 @@ static void adopt_labels(struct stow_builder *builder, struct stow_parcel *parce
         stow_error_set(builder->err, STOW_EINPUT,
                        "%s: has more than the limit of %d sites; a site is a region or a rack",
                        builder->trace->facts.name, STOW_MOST_SITES);
+    }
+}
+
+static void spread_over_regions(struct stow_builder *builder, struct stow_parcel *parcel)
+{
+    for (size_t i = 0; i < parcel->count; i++) {
+        struct stow_event *event = &parcel->events[i];
+        event->site = (uint16_t)(1 + stow_spread_region(&builder->options.spread, parcel->keys[i],
+                                                        event->op, &builder->spreading));
     }
 }
 
@@ -299,6 +313,9 @@ void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel)
     struct tally tally = tally_of(parcel);
     count_requests(facts, &tally);
     adopt_labels(builder, parcel);
+    if (options->spread.regions.count > 0) {
+        spread_over_regions(builder, parcel);
+    }
     if (!is_cut(options->cutting, facts)) {
         count_events(facts, &tally);
         store(builder, parcel);

@@ -35,6 +35,7 @@ struct stow_builder {
     struct stow_parcel *pieces; /* Blocks on their way. */
     struct stow_dictionary whole_names;
     struct stow_dictionary readers;
+    struct stow_random spreading;
 };
 
 struct stow_builder stow_builder_new(const struct stow_trace_options *options,

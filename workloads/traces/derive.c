@@ -9,7 +9,7 @@ static struct stow_builder start(const char *name, const char *const *sites,
         stow_builder_new(options ? options : &(struct stow_trace_options){0}, arena, err);
     builder.trace->facts.name = name;
     builder.trace->facts.format = "native";
-    for (; sites && *sites; sites++) {
+    for (; sites && *sites && builder.options.spread.regions.count == 0; sites++) {
         stow_dictionary_add(&builder.trace->sites, stow_span_of(stow_lower_case(arena, *sites)));
     }
     return builder;

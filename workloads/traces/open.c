@@ -7,7 +7,7 @@
 #include "workloads/traces/files.h"
 #include "workloads/traces/format.h"
 #include "workloads/traces/formats/formats.h"
-#include "workloads/traces/generator.h"
+#include "workloads/traces/made_up.h"
 #include "workloads/traces/relay.h"
 
 enum {
@@ -262,11 +262,8 @@ static bool prepare(struct opening *opening, struct stow_arena *arena, struct st
 struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
                                    struct stow_arena *arena, struct stow_error *err)
 {
-    if (options->generated && stow_filter_new(&options->filter, STOW_ORDER_UNKNOWN, arena, err)) {
-        stow_error_set(err, STOW_EINPUT, "a generated trace takes no filters; they are for logs");
-    }
-    if (options->generated && stow_ok(err)) {
-        return stow_generate_trace(options->generated, options, arena, err);
+    if (stow_is_made_up(options)) {
+        return stow_make_up_trace(options, arena, err);
     }
     struct opening opening = {.options = options, .model = arena};
     if (!stow_ok(err) || !prepare(&opening, arena, err)) {

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/file.h"
+#include "workloads/traces/made_up.h"
 
 const char *const stow_time_units[] = {"s", "ms", "us", "ns", "spreadsheet", NULL};
 
@@ -208,6 +209,17 @@ static void expected_in_node(const void *source, const char *key, const char *wh
     stow_node_expected(*(const struct stow_node *)source, key, what);
 }
 
+struct stow_generator_settings stow_generator_settings_read(struct stow_node object)
+{
+    stow_node_allow(object,
+                    (const char *[]){"seed", "requests", "objects", "zipf", "kind", "min_size",
+                                     "max_size", "start", "duration", "daily_swing", "write_share",
+                                     "delete_share", "sites", "home_share", NULL});
+    struct stow_settings settings = {values_in_node, expected_in_node, &object,
+                                     object.source->arena};
+    return stow_generating_settings(&settings);
+}
+
 struct stow_trace_options stow_trace_options_read(struct stow_node entry, const char *spec_path)
 {
     struct stow_arena *arena = entry.source->arena;
@@ -215,12 +227,7 @@ struct stow_trace_options stow_trace_options_read(struct stow_node entry, const 
     struct stow_trace_options options = stow_reading_settings(&settings);
     struct stow_node trace = stow_get(entry, "trace");
     if (cJSON_IsObject(trace.json)) {
-        stow_node_allow(trace, (const char *[]){"seed", "requests", "objects", "zipf", "kind",
-                                                "min_size", "max_size", "start", "duration",
-                                                "daily_swing", "write_share", "delete_share",
-                                                "sites", "home_share", NULL});
-        settings.source = &trace;
-        struct stow_generator_settings generated = stow_generating_settings(&settings);
+        struct stow_generator_settings generated = stow_generator_settings_read(trace);
         options.generated = stow_copy(arena, &generated, 1, sizeof generated);
         return options;
     }
@@ -230,8 +237,9 @@ struct stow_trace_options stow_trace_options_read(struct stow_node entry, const 
     }
     for (size_t i = 0; i < paths.count; i++) {
         const char *path = paths.items[i];
+        bool is_no_file = stow_same(path, "-") || stow_names_made_up_trace(path);
         STOW_PUSH(arena, &options.paths,
-                  stow_same(path, "-") ? path : stow_path_beside(arena, spec_path, path));
+                  is_no_file ? path : stow_path_beside(arena, spec_path, path));
     }
     return options;
 }

@@ -24,6 +24,9 @@ struct stow_settings {
 struct stow_trace_options stow_reading_settings(const struct stow_settings *settings);
 struct stow_generator_settings stow_generating_settings(const struct stow_settings *settings);
 
+/* From an object of the generator's settings. Errors go to its source. */
+struct stow_generator_settings stow_generator_settings_read(struct stow_node object);
+
 /* From an entry of a spec. Its `trace` is a path or a list of them, relative to the spec, or an
  * object of the generator's settings. Errors go to the node's source. The caller sets threads,
  * observer and what it wants of the trace. */

@@ -22,11 +22,13 @@
 #include "base/date.h"
 #include "base/observer.h"
 #include "workloads/traces/event.h"
+#include "workloads/traces/spread.h"
 
 enum {
     STOW_DISK_BLOCK_BYTES = 4096,
     STOW_MOST_OBJECTS = 800000000,
     STOW_MOST_SITES = 65535,
+    STOW_MOST_PARTS = 16384,
     STOW_MOST_SHOWN_LINES = 5,
 };
 
@@ -64,17 +66,24 @@ struct stow_trace_filter {
     const char *until;
 };
 
+/* One of `count` parts of the keys, by their hash. A count of 0 is the whole trace. */
+struct stow_part {
+    uint32_t index; /* From 0. */
+    uint32_t count;
+};
+
 struct stow_generator_settings;
 
 /* All zero, but for `paths`, is a good start. */
 struct stow_trace_options {
-    struct stow_texts paths;    /* Files, folders, or "-". */
+    struct stow_texts paths;    /* Files, folders, "-", or one name of made_up.h. */
     struct stow_texts excludes; /* Patterns of file names to pass over in folders. */
     const struct stow_generator_settings *generated; /* In place of the paths. */
     const char *format;                              /* NULL to detect it. */
     struct stow_csv_layout layout;
     struct stow_trace_filter filter;
-    double time_scale; /* Stretches the clock, about the first event. 0 is 1. */
+    double time_scale;         /* Stretches the clock, about the first event. 0 is 1. */
+    struct stow_spread spread; /* With regions, they take the place of the logged sites. */
 
     bool is_block_trace; /* For a trace made of events. STOW_CUT_BLOCK_TRACES implies it. */
     enum stow_cutting cutting;
@@ -84,6 +93,8 @@ struct stow_trace_options {
     double sample_rate;
     /* Halves the sample rate as often as it takes to stay within this many. 0 sets no limit. */
     size_t most_objects;
+    /* Keeps the requests of these keys; a whole object or volume, if the trace is cut. */
+    struct stow_part part;
 
     bool wants_names;   /* For stow_trace_name(). Costs their length in memory. */
     bool wants_readers; /* Otherwise every event's reader is 0. */
@@ -133,6 +144,7 @@ struct stow_trace_facts {
     uint8_t flags_seen; /* Each enum stow_event_flag that some request has. */
 
     /* What a pass gives. */
+    struct stow_part part;
     uint64_t event_count;
     size_t object_count;
     size_t site_count; /* These two include number 0, so 1 means that none is logged. */
