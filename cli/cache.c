@@ -2,6 +2,7 @@
 
 #include "base/suggest.h"
 #include "cli/cache_prices.h"
+#include "cli/planners.h"
 #include "cli/prices.h"
 #include "cli/traces.h"
 #include "optimizer/cache/answer/readers.h"
@@ -37,41 +38,41 @@ struct ends {
     struct stow_direct_prices direct;
 };
 
-static bool load_ends(const struct stow_input *input, struct ends *ends)
+static bool load_ends(const struct stow_asking *asking, struct ends *ends)
 {
-    const struct stow_call *call = input->call;
-    const char *origin = stow_input_name(input, "origin");
-    const char *region = stow_input_name(input, "region");
-    if (!region && origin && input->spec) {
-        region = input->spec->region;
+    const struct stow_call *call = asking->call;
+    const char *origin = stow_ask_name(asking, "origin");
+    const char *region = stow_ask_name(asking, "region");
+    if (!region && origin && asking->spec) {
+        region = asking->spec->region;
     }
-    *ends = (struct ends){.direct = stow_direct_prices_of(input)};
+    *ends = (struct ends){.direct = stow_direct_prices_of(asking)};
     if (!origin && (region || !ends->direct.any_given)) {
-        stow_input_fail(
-            input, "origin",
+        stow_ask_fail(
+            asking, "origin",
             "is missing; expected the region where the data lives, such as "
             "aws:us-west-2, or else no regions and your own prices of egress and storage");
     } else if (origin && !region) {
-        stow_input_fail(input, "region",
-                        "is missing; expected the region that reads, such as aws:us-east-1");
+        stow_ask_fail(asking, "region",
+                      "is missing; expected the region that reads, such as aws:us-east-1");
     }
     if (!stow_ok(call->err) || !origin) {
         return stow_ok(call->err);
     }
     ends->origin = STOW_NEW(call->arena, struct stow_catalog, 1);
     ends->region = STOW_NEW(call->arena, struct stow_catalog, 1);
-    return stow_load_region(call, origin, input->spec, ends->origin) &&
-           stow_load_region(call, region, input->spec, ends->region);
+    return stow_load_region(call, origin, asking->spec, ends->origin) &&
+           stow_load_region(call, region, asking->spec, ends->region);
 }
 
 /* Those that were asked for; none means the default. */
-static struct stow_texts read_class_names(const struct stow_input *input, const struct ends *ends)
+static struct stow_texts read_class_names(const struct stow_asking *asking, const struct ends *ends)
 {
-    struct stow_arena *arena = input->call->arena;
-    struct stow_texts names = stow_input_names(input, "storage-class");
+    struct stow_arena *arena = asking->call->arena;
+    struct stow_texts names = stow_ask_names(asking, "storage_class");
     if (!ends->region) {
         if (names.count > 0) {
-            stow_input_fail(input, "storage-class", "needs an origin and a region");
+            stow_ask_fail(asking, "storage_class", "needs an origin and a region");
         }
         return (struct stow_texts){0};
     }
@@ -87,23 +88,23 @@ static struct stow_texts read_class_names(const struct stow_input *input, const 
     }
     for (size_t i = 0; i < names.count; i++) {
         if (!stow_texts_contain(&readable, names.items[i])) {
-            stow_input_fail(input, "storage-class",
-                            "has \"%s\", which is no class of %s that can be read at once; %s",
-                            names.items[i], storage->region,
-                            stow_suggest(arena, names.items[i], &readable));
+            stow_ask_fail(asking, "storage_class",
+                          "has \"%s\", which is no class of %s that can be read at once; %s",
+                          names.items[i], storage->region,
+                          stow_suggest(arena, names.items[i], &readable));
         }
     }
     return names;
 }
 
-static bool read_tariffs(const struct stow_input *input, const struct ends *ends,
+static bool read_tariffs(const struct stow_asking *asking, const struct ends *ends,
                          struct stow_cache_problem *problem)
 {
-    struct stow_error *err = input->call->err;
-    struct stow_texts names = read_class_names(input, ends);
+    struct stow_error *err = asking->call->err;
+    struct stow_texts names = read_class_names(asking, ends);
     problem->tariff_count = names.count > 0 ? names.count : 1;
     struct stow_tariff *tariffs =
-        STOW_NEW(input->call->arena, struct stow_tariff, problem->tariff_count);
+        STOW_NEW(asking->call->arena, struct stow_tariff, problem->tariff_count);
     problem->tariffs = tariffs;
     for (size_t i = 0; i < problem->tariff_count && stow_ok(err); i++) {
         const struct stow_storage_class *kind =
@@ -118,53 +119,74 @@ static bool read_tariffs(const struct stow_input *input, const struct ends *ends
     return stow_ok(err);
 }
 
-static struct stow_cache_problem read_settings(const struct stow_input *input, const char *name)
+static struct stow_cache_problem read_settings(const struct stow_asking *asking)
 {
     static const char *const writers[] = {"origin", "region", NULL};
     static const char *const partial_rules[] = {"miss", "whole", NULL};
-    struct stow_cache_problem problem = {.name = name, .observer = input->call->observer};
-    problem.latency_ms = stow_input_number(input, "latency-ms", STOW_ABOVE_ZERO, 0);
-    problem.writes_in_region = stow_input_choice(input, "writes-from", writers) == 1;
-    problem.fetches_whole = stow_input_choice(input, "partial-reads", partial_rules) == 1;
-    problem.block_bytes = stow_input_size(input, "block-size", STOW_SMALLEST_BLOCK_BYTES);
-    problem.pack_bytes = stow_input_size(input, "pack-size", STOW_BYTES_PER_KIB);
-    problem.dataset_bytes = stow_input_size(input, "dataset-size", 1);
-    problem.lifecycle_days = stow_input_number(input, "lifecycle-days", STOW_WHOLE(1, 36500), 0);
+    struct stow_cache_problem problem = {.observer = asking->call->observer};
+    problem.latency_ms = stow_ask_number(asking, "latency_ms", STOW_ABOVE_ZERO, 0, NULL);
+    problem.writes_in_region = stow_ask_choice(asking, "writes_from", writers, 0, NULL) == 1;
+    problem.fetches_whole = stow_ask_choice(asking, "partial_reads", partial_rules, 0, NULL) == 1;
+    problem.block_bytes =
+        stow_ask_size(asking, "block_size", STOW_SIZES_FROM(STOW_SMALLEST_BLOCK_BYTES), 0, NULL);
+    problem.pack_bytes =
+        stow_ask_size(asking, "pack_size", STOW_SIZES_FROM(STOW_BYTES_PER_KIB), 0, NULL);
+    problem.dataset_bytes = stow_ask_size(asking, "dataset_size", STOW_SIZES_FROM(1), 0, NULL);
+    problem.lifecycle_days =
+        stow_ask_number(asking, "lifecycle_days", STOW_WHOLE(1, 36500), 0, NULL);
     return problem;
 }
 
-static bool plan_cache(const struct stow_input *input, const char *name, struct stow_plan *plan)
+/* Everything but the trace itself. */
+static bool read_problem(const struct stow_asking *asking, struct stow_cache_problem *problem)
 {
-    const struct stow_call *call = input->call;
-    struct stow_cache_problem problem = read_settings(input, name);
-    struct stow_trace_options options = stow_input_trace(input);
+    *problem = read_settings(asking);
     struct ends ends;
-    if (!load_ends(input, &ends) || !read_tariffs(input, &ends, &problem)) {
+    if (!load_ends(asking, &ends) || !read_tariffs(asking, &ends, problem)) {
         return false;
     }
-    stow_cite_tariff(ends.origin, ends.region, &ends.direct, &problem.tariffs[0], plan);
+    stow_cite_tariff(ends.origin, ends.region, &ends.direct, &problem->tariffs[0], asking->plan);
+    problem->machines = ends.region;
+    return true;
+}
+
+static void check_cache(const struct stow_asking *asking)
+{
+    struct stow_cache_problem problem;
+    read_problem(asking, &problem);
+    stow_ask_trace_options(asking);
+}
+
+static bool answer_cache(const struct stow_asking *asking)
+{
+    const struct stow_call *call = asking->call;
+    struct stow_cache_problem problem;
+    if (!read_problem(asking, &problem)) {
+        return false;
+    }
+    struct stow_trace_options options = stow_ask_trace_options(asking);
     options.wants_readers = !stow_picks_readers(&options.filter);
     problem.filter = &options.filter;
-    problem.machines = ends.region;
 
     struct stow_arena *arena = stow_arena_like(call->arena);
-    problem.trace = stow_trace_open(&options, arena, call->err);
-    bool is_planned = problem.trace && stow_plan_cache(&problem, plan, call->err);
+    problem.trace = stow_ask_open_trace(asking, &options, arena);
+    bool is_planned = problem.trace && stow_plan_cache(&problem, asking->plan, call->err);
     stow_arena_free(arena);
     return is_planned;
 }
 
-static const struct stow_planner planner = {"cache", "caches", entry_keys, plan_cache};
+static const struct stow_planner planner = {"cache", "caches", entry_keys, answer_cache,
+                                            check_cache};
 
 bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec,
                       struct stow_plan *plan)
 {
-    return stow_plan_input_entries(&planner, call, spec, plan);
+    return stow_plan_entries(call, spec, &planner, plan);
 }
 
 static void run_cache(struct stow_call *call)
 {
-    stow_run_input_planner(&planner, call);
+    stow_run_planner(call, &planner);
 }
 
 static const struct stow_command cache_command = {

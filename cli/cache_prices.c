@@ -2,7 +2,6 @@
 
 #define GIVEN_NOTE "your price"
 #define PARTLY_GIVEN_NOTE "with your prices"
-#define PRICES STOW_BETWEEN(0, 1e9)
 
 const struct stow_option stow_direct_price_options[] = {
     {"egress-usd-per-gib", "USD", "the price of bytes that cross, instead of the regions'", false},
@@ -12,16 +11,16 @@ const struct stow_option stow_direct_price_options[] = {
     {0},
 };
 
-struct stow_direct_prices stow_direct_prices_of(const struct stow_input *input)
+struct stow_direct_prices stow_direct_prices_of(const struct stow_asking *asking)
 {
+    static const char *const keys[] = {STOW_DIRECT_PRICE_KEYS};
     struct stow_direct_prices direct = {0};
-    direct.egress_usd_per_gib = stow_input_number(input, "egress-usd-per-gib", PRICES, NAN);
-    direct.storage_usd_per_gib_month =
-        stow_input_number(input, "storage-usd-per-gib-month", PRICES, NAN);
-    direct.get_usd_per_1000 = stow_input_number(input, "get-usd-per-1000", PRICES, NAN);
-    direct.put_usd_per_1000 = stow_input_number(input, "put-usd-per-1000", PRICES, NAN);
-    for (const struct stow_option *option = stow_direct_price_options; option->name; option++) {
-        direct.any_given |= stow_input_given(input, option->name);
+    direct.egress_usd_per_gib = stow_ask_price(asking, "egress_usd_per_gib");
+    direct.storage_usd_per_gib_month = stow_ask_price(asking, "storage_usd_per_gib_month");
+    direct.get_usd_per_1000 = stow_ask_price(asking, "get_usd_per_1000");
+    direct.put_usd_per_1000 = stow_ask_price(asking, "put_usd_per_1000");
+    for (size_t i = 0; i < STOW_COUNT(keys); i++) {
+        direct.any_given |= stow_is_asked(asking, keys[i]);
     }
     return direct;
 }

@@ -4,7 +4,7 @@
 #define STOW_CLI_CACHE_PRICES_H
 
 #include "catalogs/catalog.h"
-#include "cli/cache_input.h"
+#include "cli/asking.h"
 #include "optimizer/cache/pricing/tariff.h"
 
 extern const struct stow_option stow_direct_price_options[];
@@ -20,7 +20,7 @@ struct stow_direct_prices {
     bool any_given;
 };
 
-struct stow_direct_prices stow_direct_prices_of(const struct stow_input *input);
+struct stow_direct_prices stow_direct_prices_of(const struct stow_asking *asking);
 
 /* With each region's default class, and the direct prices laid over. The catalogs are both NULL
  * where there are no regions, and every price not given is then 0. `kind` may be NULL, or else a

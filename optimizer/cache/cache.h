@@ -8,7 +8,6 @@
 #include "workloads/traces/trace.h"
 
 struct stow_cache_problem {
-    const char *name; /* NULL outside a spec. */
     const struct stow_trace *trace;
     const struct stow_trace_filter *filter;
     /* One for each storage class to try; at least one. */

@@ -207,7 +207,7 @@ find_distances(struct run *run, const struct stow_copy_access *accesses, size_t 
     return run->touches.items;
 }
 
-static void prefetch(const struct run *run, uint32_t copy)
+STOW_PREFETCHER void prefetch(const struct run *run, uint32_t copy)
 {
     stow_slot_prefetch(&run->evidence->trails, copy, sizeof(struct stow_trail));
     stow_oracle_prefetch(run->oracle, copy);

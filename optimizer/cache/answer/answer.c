@@ -26,7 +26,6 @@ static void put_setting(const struct stow_cache_study *study, struct stow_plan *
 {
     const struct stow_cache_problem *problem = study->problem;
     cJSON *document = plan->document;
-    stow_put_text(document, "name", problem->name);
     stow_put_text(document, "origin", study->tariff->origin);
     stow_put_text(document, "region", study->tariff->region);
     stow_put_text(document, "storage_class", study->tariff->store.name);
@@ -167,6 +166,6 @@ void stow_put_cache_study(const struct stow_cache_study *study, struct stow_plan
     }
     put_assumptions(study, plan);
     put_cautions(study, plan);
-    stow_tariff_add_items(study->tariff, study->month, problem->name, plan);
-    stow_hire_add_items(&study->month_hire, problem->name, study->tariff->region, plan);
+    stow_tariff_add_items(study->tariff, study->month, plan);
+    stow_hire_add_items(&study->month_hire, study->tariff->region, plan);
 }

@@ -25,7 +25,7 @@ void stow_recency_settle(struct stow_recency *lru, uint32_t copy, double held_by
 
 void stow_recency_resize(struct stow_recency *lru, double capacity_bytes, double now_s);
 
-static inline void stow_recency_prefetch(const struct stow_recency *lru, uint32_t copy)
+STOW_PREFETCHER void stow_recency_prefetch(const struct stow_recency *lru, uint32_t copy)
 {
     stow_slot_prefetch(&lru->links, copy + 1ULL, sizeof(struct stow_recency_link));
 }

@@ -25,9 +25,12 @@ static inline void *stow_slot(struct stow_slots *slots, size_t index, size_t ite
 
 #define STOW_SLOT(slots, type, index) ((type *)stow_slot(slots, index, sizeof(type)))
 
+/* GCC takes a function that only prefetches to have no effect, and deletes calls to it. */
+#define STOW_PREFETCHER static inline __attribute__((always_inline))
+
 /* Asks the processor for an item that will soon be needed. */
-static inline void stow_slot_prefetch(const struct stow_slots *slots, size_t index,
-                                      size_t item_bytes)
+STOW_PREFETCHER void stow_slot_prefetch(const struct stow_slots *slots, size_t index,
+                                        size_t item_bytes)
 {
     if (index < slots->count) {
         __builtin_prefetch(slots->items + index * item_bytes);

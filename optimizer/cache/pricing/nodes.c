@@ -79,14 +79,13 @@ double stow_hire_usd(const struct stow_hire *hire)
     return usd;
 }
 
-void stow_hire_add_items(const struct stow_hire *hire, const char *name, const char *region,
-                         struct stow_plan *plan)
+void stow_hire_add_items(const struct stow_hire *hire, const char *region, struct stow_plan *plan)
 {
     for (size_t i = 0; i < hire->types.count; i++) {
         const struct stow_instance *type = hire->types.items[i].type;
         struct stow_line_item item = {
             .part = "cache memory",
-            .what = stow_format(plan->arena, "%s: memory on %s", name ? name : "cache", type->name),
+            .what = stow_format(plan->arena, "cache memory on %s", type->name),
             .region = region,
             .product = type->name,
             .quantity = hire->types.items[i].hours,

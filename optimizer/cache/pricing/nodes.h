@@ -40,7 +40,6 @@ void stow_hire_add(struct stow_hire *hire, const struct stow_node_offer *offer, 
 double stow_hire_usd(const struct stow_hire *hire);
 
 /* A line item for each type, from a month's hours. */
-void stow_hire_add_items(const struct stow_hire *hire, const char *name, const char *region,
-                         struct stow_plan *plan);
+void stow_hire_add_items(const struct stow_hire *hire, const char *region, struct stow_plan *plan);
 
 #endif

@@ -22,7 +22,7 @@ static const struct {
     bool is_at_origin;
 } charge_names[CHARGE_COUNT] = {
     [EGRESS] = {"cache egress", "egress", "GiB", true},
-    [RENT] = {"cache storage", "storage", "GiB-month", false},
+    [RENT] = {"cache storage", "storage of copies", "GiB-month", false},
     [EARLY_REMOVAL] = {"cache storage", "early removal fees", "GiB-month", false},
     [FETCHES] = {"cache requests", "GETs of misses", "1,000 requests", true},
     [SOURCE_RETRIEVAL] = {"cache requests", "retrieval of misses", "GiB", true},
@@ -138,11 +138,11 @@ bool stow_tariff_leaves_tier(const struct stow_tariff *tariff, struct stow_usage
            charges.items[RENT].unit_usd != stow_first_price(&tariff->store.rent);
 }
 
-static const char *item_text(const struct stow_tariff *tariff, enum charge charge, const char *name,
+static const char *item_text(const struct stow_tariff *tariff, enum charge charge,
                              struct stow_arena *arena)
 {
     struct stow_buffer text = stow_buffer_new(arena);
-    stow_buffer_format(&text, "%s: %s", name ? name : "cache", charge_names[charge].what);
+    stow_buffer_text(&text, charge_names[charge].what);
     if (tariff->region && charge == EGRESS) {
         stow_buffer_format(&text, " from %s to %s", tariff->origin, tariff->region);
     } else if (tariff->region) {
@@ -153,7 +153,7 @@ static const char *item_text(const struct stow_tariff *tariff, enum charge charg
 }
 
 void stow_tariff_add_items(const struct stow_tariff *tariff, struct stow_usage month,
-                           const char *name, struct stow_plan *plan)
+                           struct stow_plan *plan)
 {
     struct charges charges = charges_of(tariff, month, STOW_SECONDS_PER_MONTH);
     for (enum charge charge = 0; charge < CHARGE_COUNT; charge++) {
@@ -164,7 +164,7 @@ void stow_tariff_add_items(const struct stow_tariff *tariff, struct stow_usage m
         const struct stow_storage_class *kind = is_at_origin ? &tariff->source : &tariff->store;
         struct stow_line_item item = {
             .part = charge_names[charge].part,
-            .what = item_text(tariff, charge, name, plan->arena),
+            .what = item_text(tariff, charge, plan->arena),
             .region = is_at_origin ? tariff->origin : tariff->region,
             .product = charge == EGRESS ? tariff->link.name : kind->name,
             .quantity = charges.items[charge].quantity,

@@ -45,10 +45,9 @@ double stow_tariff_month_usd(const struct stow_tariff *tariff, struct stow_usage
 bool stow_tariff_leaves_tier(const struct stow_tariff *tariff, struct stow_usage usage,
                              double seconds);
 
-/* Adds a month's usage as line items, which sum to its bill. Their texts start with `name`, if
- * that is not NULL. */
+/* Adds a month's usage as line items, which sum to its bill. */
 void stow_tariff_add_items(const struct stow_tariff *tariff, struct stow_usage month,
-                           const char *name, struct stow_plan *plan);
+                           struct stow_plan *plan);
 
 /* Warns of what the catalog says to beware of in these prices. */
 void stow_tariff_warn(const struct stow_tariff *tariff, struct stow_plan *plan);
