@@ -97,4 +97,5 @@ static const struct stow_command curve_command = {
 };
 
 const struct stow_command *const stow_trace_commands[] = {
-    &stats_command, &curve_command, &stow_convert_command, &stow_generate_command, NULL};
+    &stats_command,        &curve_command,         &stow_sample_command,
+    &stow_convert_command, &stow_generate_command, NULL};

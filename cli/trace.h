@@ -6,5 +6,6 @@
 
 extern const struct stow_command stow_convert_command;
 extern const struct stow_command stow_generate_command;
+extern const struct stow_command stow_sample_command;
 
 #endif

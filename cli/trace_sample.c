@@ -1,6 +1,5 @@
-#include "cli/trace_sample.h"
-
 #include "cli/output.h"
+#include "cli/trace.h"
 #include "cli/traces.h"
 #include "workloads/sampling/sample.h"
 #include "workloads/traces/writer.h"
