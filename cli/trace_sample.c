@@ -11,9 +11,9 @@ enum sampling_unit {
 };
 
 enum {
-    /* So few keys, with offsets, are volumes in all but name: a sample by key would be a lottery.
-     */
-    MOST_VOLUME_LIKE_KEYS = 32
+    /* So few keys, with offsets, are volumes in all but name. */
+    MOST_VOLUME_LIKE_KEYS = 32,
+    DEFAULT_BLOCK_DRAWS = 8,
 };
 
 static const double default_removed_share = 0.2;
@@ -22,6 +22,7 @@ static const struct stow_option sample_options[] = {
     {"rate", "R", "the share of the blocks or keys to keep, such as 0.1", false},
     {"by", "UNIT", "block or key (default: block for a block trace, otherwise key)", false},
     {"seed", "N", "another seed gives another sample (default: 0)", false},
+    {"draws", "N", "keep the best of N samples (default: 8 by block, 1 by key)", false},
     {"report", "FILE", "write the errors there; its extension picks the format", false},
     {0},
 };
@@ -52,6 +53,7 @@ static struct stow_sample_settings read_settings(const struct stow_call *call)
     settings.rate =
         stow_option_number(call, "rate", (struct stow_range){0, 1, .above_least = true}, 1);
     settings.seed = (uint64_t)stow_option_number(call, "seed", STOW_WHOLE(0, 0x1p53), 0);
+    settings.draws = (uint64_t)stow_option_number(call, "draws", STOW_WHOLE(1, 1000), 0);
     settings.region_blocks = read_region_blocks(call);
     settings.most_removed_share =
         stow_option_number(call, "prune-share", STOW_BETWEEN(0, 0.9), default_removed_share);
@@ -169,6 +171,9 @@ static void run_sample(struct stow_call *call)
         return;
     }
     settings.is_by_key = is_by_key(call, unit, stow_trace_facts(trace));
+    if (settings.draws == 0) { /* One draw keeps the same keys from every file of a log. */
+        settings.draws = settings.is_by_key ? 1 : DEFAULT_BLOCK_DRAWS;
+    }
     struct stow_sample sample;
     if (!stow_ok(call->err) ||
         !stow_sample_choose(trace, &settings, call->observer, call->arena, &sample, call->err) ||

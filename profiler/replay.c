@@ -43,6 +43,19 @@ static double deadline_s(const struct stow_replay_script *script)
     return fmax(script->settings.run_time_s, 2 * script->due_s);
 }
 
+/* fio would list an option twice in its report, which is then no JSON that we read. */
+static void change_option(struct stow_fio *fio, const char *name, const char *value)
+{
+    const char *option = stow_format(fio->workspace->arena, "%s%s", name, value);
+    for (size_t i = 0; i < fio->arguments.count; i++) {
+        if (stow_starts_with(fio->arguments.items[i], name)) {
+            fio->arguments.items[i] = option;
+            return;
+        }
+    }
+    stow_fio_option(fio, "%s", option);
+}
+
 static struct stow_fio fio_for(struct session *session)
 {
     const struct stow_replay_script *script = session->script;
@@ -52,8 +65,8 @@ static struct stow_fio fio_for(struct session *session)
         STOW_PUSH(arena, &list, stow_format(arena, "%g", percentiles[i]));
     }
     struct stow_fio fio = stow_fio_new(&session->workspace, (double)script->file_bytes);
-    stow_fio_option(&fio, "--unified_rw_reporting=both");
-    stow_fio_option(&fio, "--percentile_list=%s", stow_join(arena, &list, ":"));
+    change_option(&fio, "--unified_rw_reporting=", "both");
+    change_option(&fio, "--percentile_list=", stow_join(arena, &list, ":"));
     stow_fio_option(&fio, "--replay_redirect=%s/data", STOW_SERVER_FOLDER);
     stow_fio_option(&fio, "--ioengine=psync");
     stow_fio_option(&fio, "--direct=%d", !session->workspace.machine.is_in_memory);

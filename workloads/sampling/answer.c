@@ -78,7 +78,7 @@ static void add_warnings(const struct stow_sample *sample, struct stow_arena *ar
         STOW_PUSH(arena, warnings,
                   stow_format(arena,
                               "The sample is %s off on average, so it is a poor likeness. Raise "
-                              "--rate, or try another --seed.",
+                              "--rate or --draws.",
                               stow_percent_text(arena, result->errors.mean)));
     }
     if (sample->full.followed_share < 1) {

@@ -8,7 +8,7 @@
 /* From 16 KiB to 4 MiB. Larger regions split fewer requests, but there are fewer to draw from. */
 static const uint64_t region_choices[] = {4, 16, 64, 256, 1024};
 
-/* A region size may not win by happening to catch far more of the trace than was asked for. */
+/* A sample may not win by happening to catch far more or less of the trace than was asked for. */
 static const double most_size_drift = 0.25;
 
 enum {
@@ -44,6 +44,16 @@ static double size_drift(const struct sampler *sampler, const struct stow_sample
     return fabs(step->measures.items / sampler->sample->full.items / sampler->settings->rate - 1);
 }
 
+static void try_to_beat(const struct sampler *sampler, struct stow_sieve sieve,
+                        struct stow_sample_step *best)
+{
+    struct stow_sample_step step = try_sieve(sampler, best->name, sieve);
+    double allowed_drift = fmax(most_size_drift, size_drift(sampler, best));
+    if (step.errors.mean < best->errors.mean && size_drift(sampler, &step) <= allowed_drift) {
+        *best = step;
+    }
+}
+
 static struct stow_sample_step choose_regions(const struct sampler *sampler)
 {
     struct stow_sample_step best = *stow_sample_result(sampler->sample);
@@ -53,13 +63,28 @@ static struct stow_sample_step choose_regions(const struct sampler *sampler)
         sieve.region_blocks = sampler->settings->region_blocks;
         return try_sieve(sampler, best.name, sieve);
     }
-    double allowed_drift = fmax(most_size_drift, size_drift(sampler, &best));
     for (size_t i = 0; i < STOW_COUNT(region_choices) && best.errors.mean > 0; i++) {
         sieve.region_blocks = region_choices[i];
-        struct stow_sample_step step = try_sieve(sampler, best.name, sieve);
-        if (step.errors.mean < best.errors.mean && size_drift(sampler, &step) <= allowed_drift) {
-            best = step;
+        try_to_beat(sampler, sieve, &best);
+    }
+    return best;
+}
+
+/* Much of a sample's error is luck: which few hot regions it caught. Pruning cannot add one that it
+ * missed, but another draw can. With small regions no draw is much good, so where one size was no
+ * better than single blocks, the draws try each size in turn. */
+static struct stow_sample_step choose_draw(const struct sampler *sampler)
+{
+    struct stow_sample_step best = *stow_sample_result(sampler->sample);
+    struct stow_sieve sieve = best.sieve;
+    bool tries_sizes = sieve.region_blocks == 1 && sampler->settings->region_blocks == 0;
+    best.name = "redrawn";
+    for (sieve.draw = 1; sieve.draw < sampler->settings->draws && best.errors.mean > 0;
+         sieve.draw++) {
+        if (tries_sizes) {
+            sieve.region_blocks = region_choices[(sieve.draw - 1) % STOW_COUNT(region_choices)];
         }
+        try_to_beat(sampler, sieve, &best);
     }
     return best;
 }
@@ -131,7 +156,11 @@ bool stow_sample_choose(const struct stow_trace *trace, const struct stow_sample
     take_step(sample, try_sieve(&sampler, settings->is_by_key ? "keys" : "plain", sieve));
     if (!settings->is_by_key) {
         take_step(sample, choose_regions(&sampler));
-        stow_progress(observer, task, 0.7);
+        stow_progress(observer, task, 0.6);
+    }
+    if (settings->draws > 1) {
+        take_step(sample, choose_draw(&sampler));
+        stow_progress(observer, task, 0.8);
     }
     if (!settings->is_by_key && settings->most_removed_share > 0 && stow_ok(err)) {
         take_step(sample, choose_removals(&sampler));

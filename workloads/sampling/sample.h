@@ -11,6 +11,7 @@
 struct stow_sample_settings {
     double rate;
     uint64_t seed;
+    uint64_t draws; /* The best of so many samples is kept. 1 or more. */
     bool is_by_key;
     /* The rest apply only to sampling by blocks. */
     uint64_t region_blocks; /* 0 to try several. */
@@ -19,7 +20,7 @@ struct stow_sample_settings {
 };
 
 struct stow_sample_step {
-    const char *name; /* "keys"; or "plain", "regions" and "pruned". */
+    const char *name; /* "keys" or "plain"; then any of "regions", "redrawn" and "pruned". */
     struct stow_sieve sieve;
     struct stow_measures measures;
     struct stow_feature_errors errors;
@@ -27,7 +28,7 @@ struct stow_sample_step {
 
 struct stow_sample {
     struct stow_measures full;
-    struct stow_sample_step steps[3]; /* The last in use is the sample. */
+    struct stow_sample_step steps[4]; /* The last in use is the sample. */
     size_t step_count;
     struct stow_texts warnings;
 };

@@ -32,7 +32,8 @@ struct stow_block_range stow_blocks_of(const struct stow_trace *trace,
 
 static bool passes(const struct stow_sieve *sieve, uint64_t key)
 {
-    return sieve->rate >= 1 || stow_is_sampled(key ^ stow_mix(sieve->seed), sieve->rate);
+    uint64_t salt = stow_mix(sieve->seed + stow_mix(sieve->draw));
+    return sieve->rate >= 1 || stow_is_sampled(key ^ salt, sieve->rate);
 }
 
 static void emit(struct sifting *sifting, struct stow_event request)

@@ -16,6 +16,7 @@ struct stow_sieve {
     const struct stow_trace *trace; /* Not cut into blocks. */
     double rate;
     uint64_t seed;
+    uint64_t draw;          /* Each draw of a seed is another sample. */
     uint64_t region_blocks; /* 0 to sample by key. */
     /* Otherwise each request follows the one before by the gap that it had in the trace: the sample
      * is then as busy as the trace, and shorter. */
