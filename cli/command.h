@@ -8,7 +8,7 @@
 #include "base/units.h"
 
 enum {
-    STOW_MOST_OPTION_GROUPS = 6,
+    STOW_MOST_OPTION_GROUPS = 8,
     STOW_MOST_EXAMPLES = 6
 };
 

@@ -22,5 +22,7 @@ extern const struct stow_view stow_diff_views[];
 extern const struct stow_view stow_tiers_views[];
 extern const struct stow_view stow_racks_views[];
 extern const struct stow_view stow_prefetch_views[];
+extern const struct stow_view stow_sample_views[];
+extern const struct stow_view stow_replay_views[];
 
 #endif

@@ -94,6 +94,7 @@ static void emit(struct stow_accesses *source, const struct stow_event *event,
                  struct stow_copy_access access)
 {
     access.time_s = event->time_s - source->facts->first_time_s;
+    access.object = event->object;
     access.site = event->site;
     if (source->out.count == source->out.capacity) {
         STOW_PUSH(source->arena, &source->out, access);

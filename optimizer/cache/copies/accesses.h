@@ -29,6 +29,7 @@ struct stow_copy_access {
     double asked_bytes;
     double bytes; /* Of the whole copy. */
     uint32_t copy;
+    uint32_t object;
     uint16_t site;
     uint8_t kind; /* An enum stow_access_kind. */
 };
