@@ -16,7 +16,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wformat=2 -Wundef -Wvla $(WERROR)
 # Fused multiply-adds round differently, and the same input must give the same bytes everywhere.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I. -pthread -ffp-contract=off
-LIBRARIES = -lglpk -lcjson -lyajl -lcurl -lzstd -lz -lxxhash -lm -pthread
+LIBRARIES = -lglpk -lcjson -lyaml -lyajl -lcurl -lzstd -lz -lxxhash -lm -pthread
 
 find = $(sort $(shell find $(wildcard $(1)) -type f -name '$(2)'))
 LAYERS = base catalogs workloads profiler optimizer report

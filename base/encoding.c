@@ -81,8 +81,23 @@ static bool convert(const char *encoding, struct stow_buffer *text, struct stow_
     return true;
 }
 
+/* Tools that add a byte-order mark do not always look for one first. */
+static void drop_marks(struct stow_buffer *text)
+{
+    const char *mark = "\xEF\xBB\xBF";
+    size_t length = 0;
+    while (stow_starts_with(text->bytes + length, mark)) {
+        length += strlen(mark);
+    }
+    if (length > 0) {
+        text->length -= length;
+        memmove(text->bytes, text->bytes + length, text->length + 1);
+    }
+}
+
 bool stow_decode_text(struct stow_buffer *text, struct stow_error *err)
 {
+    drop_marks(text);
     const char *encoding = stow_utf16_name(text->bytes, text->length);
     if (!encoding && !is_utf8(text->bytes, text->length)) {
         encoding = "WINDOWS-1252";
@@ -90,10 +105,7 @@ bool stow_decode_text(struct stow_buffer *text, struct stow_error *err)
     if (encoding && !convert(encoding, text, err)) {
         return false;
     }
-    if (stow_starts_with(text->bytes, "\xEF\xBB\xBF")) {
-        text->length -= 3;
-        memmove(text->bytes, text->bytes + 3, text->length + 1);
-    }
+    drop_marks(text);
     if (memchr(text->bytes, '\0', text->length)) {
         return stow_fail(err, STOW_EINPUT, "holds a zero byte, so it is not a text file");
     }

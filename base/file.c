@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/encoding.h"
+#include "base/stream.h"
 
 const char *stow_file_name(const char *path)
 {
@@ -24,40 +25,40 @@ const char *stow_path_beside(struct stow_arena *arena, const char *beside, const
     return stow_format(arena, "%.*s/%s", (int)(slash - beside), beside, path);
 }
 
-static bool read_stream(FILE *stream, struct stow_buffer *text, struct stow_error *err)
+static void read_all(struct stow_stream *stream, struct stow_buffer *text)
 {
     char chunk[65536];
     size_t length = 0;
-    while ((length = fread(chunk, 1, sizeof chunk, stream)) > 0) {
-        stow_buffer_bytes(text, chunk, length);
-        if (text->length > (size_t)STOW_LARGEST_DOCUMENT_MIB << 20) {
-            return stow_fail(err, STOW_EINPUT, "is larger than the limit of %d MiB",
-                             STOW_LARGEST_DOCUMENT_MIB);
+    while ((length = stow_stream_read(stream, chunk, sizeof chunk)) > 0) {
+        if (text->length + length > (size_t)STOW_LARGEST_DOCUMENT_MIB << 20) {
+            stow_error_set(stream->err, STOW_EINPUT, "%s: is larger than the limit of %d MiB",
+                           stream->name, STOW_LARGEST_DOCUMENT_MIB);
+            return;
         }
+        stow_buffer_bytes(text, chunk, length);
     }
-    if (ferror(stream)) {
-        return stow_fail(err, errno == EISDIR ? STOW_EINPUT : STOW_EOUTSIDE, "cannot be read: %s",
-                         strerror(errno));
-    }
-    return true;
 }
 
 bool stow_read_text(const char *path, struct stow_arena *arena, struct stow_buffer *text,
                     struct stow_error *err)
 {
-    FILE *stream = stow_same(path, "-") ? stdin : fopen(path, "rbe");
-    if (!stream) {
-        return stow_fail(err, STOW_EINPUT, "%s: cannot be opened: %s", path, strerror(errno));
-    }
     *text = stow_buffer_new(arena);
-    bool done = read_stream(stream, text, err) && stow_decode_text(text, err);
-    if (stream != stdin) {
-        fclose(stream);
+    struct stow_arena *scratch = stow_arena_like(arena);
+    struct stow_stream *stream = stow_stream_open(path, scratch, err);
+    if (stream) {
+        read_all(stream, text);
     }
-    if (!done) {
+    stow_arena_free(scratch);
+    if (stow_ok(err) && !stow_decode_text(text, err)) {
         stow_error_prefix(err, "%s", stow_file_name(path));
     }
-    return done;
+    return stow_ok(err);
+}
+
+bool stow_has_extension(const char *path, const char *const *extensions)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && stow_span_among(stow_span_of(dot), extensions);
 }
 
 static bool fail_to_write(struct stow_output *output, struct stow_error *err)

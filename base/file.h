@@ -16,7 +16,10 @@ const char *stow_file_name(const char *path);
 /* `path` as seen from the folder of the file `beside`. */
 const char *stow_path_beside(struct stow_arena *arena, const char *beside, const char *path);
 
-/* Reads and decodes a text file, or standard input for "-". */
+/* Whether it ends in one of `extensions` (".csv"), a list that ends in NULL, in any letter case. */
+bool stow_has_extension(const char *path, const char *const *extensions);
+
+/* Reads, unpacks and decodes a text file, or standard input for "-". */
 bool stow_read_text(const char *path, struct stow_arena *arena, struct stow_buffer *text,
                     struct stow_error *err);
 

@@ -9,7 +9,7 @@ struct stow_node stow_node_root(const char *name, const cJSON *tree, struct stow
                                 struct stow_error *err)
 {
     struct stow_source *source = STOW_NEW(arena, struct stow_source, 1);
-    *source = (struct stow_source){name, tree, arena, err};
+    *source = (struct stow_source){name, tree, arena, err, STOW_NEW(arena, struct stow_places, 1)};
     return (struct stow_node){.source = source, .json = tree};
 }
 
@@ -18,34 +18,64 @@ bool stow_node_ok(struct stow_node node)
     return stow_ok(node.source->err);
 }
 
-/* Paths are found only when there is an error to report, so good input pays nothing for them. */
-static const char *path_to(struct stow_arena *arena, const cJSON *from, const cJSON *target)
+struct location {
+    const struct stow_place *place; /* Of the value, or of the nearest that holds it; or NULL. */
+    const char *path;
+};
+
+static const struct stow_place *place_of(const struct stow_source *source, const cJSON *json)
 {
-    if (from == target) {
-        return "";
-    }
-    size_t index = 0;
-    for (const cJSON *item = from->child; item; item = item->next, index++) {
-        const char *rest = path_to(arena, item, target);
-        if (rest && cJSON_IsObject(from)) {
-            return stow_format(arena, ".%s%s", item->string, rest);
-        }
-        if (rest) {
-            return stow_format(arena, "[%zu]%s", index, rest);
+    for (size_t i = source->places->count; i > 0; i--) {
+        if (source->places->items[i - 1].json == json) {
+            return &source->places->items[i - 1];
         }
     }
     return NULL;
 }
 
-static const char *path_of(struct stow_node node)
+/* A value is looked for only when there is an error to report, so good input pays nothing. */
+static bool locate(const struct stow_source *source, const cJSON *from, const cJSON *target,
+                   struct location *found)
 {
-    struct stow_arena *arena = node.source->arena;
-    const char *path = path_to(arena, node.source->root, node.json ? node.json : node.parent);
-    path = path ? path : "";
-    if (!node.json && node.key) {
-        path = stow_format(arena, "%s.%s", path, node.key);
+    size_t index = 0;
+    const cJSON *item = from == target ? NULL : from->child;
+    for (; item && !locate(source, item, target, found); item = item->next) {
+        index++;
     }
-    return path + (path[0] == '.');
+    if (!item && from != target) {
+        return false;
+    }
+    if (item && !(found->place && found->place->file)) {
+        found->path = cJSON_IsObject(from)
+                          ? stow_format(source->arena, ".%.80s%s", item->string, found->path)
+                          : stow_format(source->arena, "[%zu]%s", index, found->path);
+    }
+    /* The line on which a whole document starts says nothing. */
+    if (!found->place && from != source->root) {
+        found->place = place_of(source, from);
+    }
+    return true;
+}
+
+/* "FILE: line 7: PATH ", without the parts that are not known. */
+static const char *position_of(struct stow_node node)
+{
+    const struct stow_source *source = node.source;
+    struct location found = {.path = ""};
+    const cJSON *value = node.json;
+    if (!value && node.key) {
+        /* A null is missing, but has a line. */
+        value = cJSON_GetObjectItemCaseSensitive(node.parent, node.key);
+        found.path = value ? "" : stow_format(source->arena, ".%.80s", node.key);
+    }
+    if (source->root) {
+        locate(source, source->root, value ? value : node.parent, &found);
+    }
+    const struct stow_place *place = found.place;
+    return stow_format(source->arena, "%s: %s%s%s",
+                       place && place->file ? place->file : source->name,
+                       place ? stow_format(source->arena, "line %zu: ", place->line) : "",
+                       found.path + (found.path[0] == '.'), found.path[0] ? " " : "");
 }
 
 static struct stow_node child_of(struct stow_node node, const char *key)
@@ -66,9 +96,8 @@ void stow_node_fail(struct stow_node node, const char *key, const char *format, 
     va_start(values, format);
     const char *message = stow_format_list(node.source->arena, format, values);
     va_end(values);
-    const char *path = path_of(child_of(node, key));
-    stow_error_set(node.source->err, STOW_EINPUT, "%s: %s%s%s", node.source->name, path,
-                   path[0] ? " " : "", message);
+    stow_error_set(node.source->err, STOW_EINPUT, "%s%s", position_of(child_of(node, key)),
+                   message);
 }
 
 static const char *describe(struct stow_arena *arena, const cJSON *value)

@@ -12,11 +12,25 @@
 #include "base/text.h"
 #include "base/units.h"
 
+/* Where a value was written. Errors about it, or about what it holds, then name the line. */
+struct stow_place {
+    const cJSON *json;
+    const char *file; /* NULL for the source's own. Paths in another file start from this value. */
+    size_t line;
+};
+
+struct stow_places {
+    struct stow_place *items;
+    size_t count;
+    size_t capacity;
+};
+
 struct stow_source {
     const char *name;
     const cJSON *root;
     struct stow_arena *arena;
     struct stow_error *err;
+    struct stow_places *places;
 };
 
 struct stow_node {

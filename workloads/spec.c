@@ -4,6 +4,7 @@
 
 #include "base/document.h"
 #include "workloads/defaults.h"
+#include "workloads/spec_source.h"
 
 /* The lists that a spec may have beside, or instead of, its workloads. */
 #define SECTION_KEYS "caches", "place", "tiers", "racks", "prefetch"
@@ -110,7 +111,7 @@ bool stow_spec_read(const char *path, struct stow_arena *arena, struct stow_spec
                     struct stow_error *err)
 {
     struct stow_node root;
-    return stow_document_read(path, arena, &root, err) && stow_spec_parse(root, path, spec);
+    return stow_spec_source_read(path, arena, &root, err) && stow_spec_parse(root, path, spec);
 }
 
 const struct stow_workload *stow_find_workload(const struct stow_spec *spec, const char *name)
