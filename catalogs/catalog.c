@@ -2,10 +2,9 @@
 
 #include <math.h>
 #include <string.h>
-#include <xxhash.h>
 
 #include "base/document.h"
-#include "base/map.h"
+#include "catalogs/entries.h"
 #include "catalogs/volume_reader.h"
 
 static double limit_or_unknown(struct stow_node node, const char *key)
@@ -124,13 +123,17 @@ static void read_instance(struct stow_node node, const struct stow_local_addon *
     }
 }
 
-void stow_refuse_repeated_names(struct stow_node list)
+void stow_check_names(struct stow_node list)
 {
+    if (stow_node_count(list) > STOW_MOST_ENTRIES) {
+        stow_node_fail(list, NULL, "has %zu entries; the limit is %d", stow_node_count(list),
+                       STOW_MOST_ENTRIES);
+    }
     struct stow_map seen = {.arena = list.source->arena};
     size_t count = 0;
     STOW_EACH (entry, list) {
         const char *name = stow_get_text(entry, "name");
-        if (stow_map_add(&seen, XXH3_64bits(name, strlen(name))) != count++) {
+        if (stow_map_add(&seen, stow_key_of(name, NULL, NULL)) != count++) {
             stow_node_expected(entry, "name", "a name that no earlier entry has");
         }
     }
@@ -163,7 +166,7 @@ static void read_products(struct stow_node root, struct stow_catalog *catalog)
     STOW_EACH (entry, volumes) {
         stow_read_volume_type(entry, &catalog->volumes[catalog->volume_count++]);
     }
-    stow_refuse_repeated_names(volumes);
+    stow_check_names(volumes);
     read_boot_volumes(stow_get(root, "boot_volumes"), catalog);
     read_addon(stow_get(root, "local_addon"), &catalog->addon);
 
@@ -172,7 +175,7 @@ static void read_products(struct stow_node root, struct stow_catalog *catalog)
     STOW_EACH (entry, instances) {
         read_instance(entry, &catalog->addon, &catalog->instances[catalog->instance_count++]);
     }
-    stow_refuse_repeated_names(instances);
+    stow_check_names(instances);
 }
 
 bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog)
@@ -191,8 +194,8 @@ bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog)
     catalog->cautions = stow_get_texts(root, "cautions");
     read_products(root, catalog);
     stow_read_storage(root, catalog->region, &catalog->storage);
-    stow_refuse_repeated_names(stow_get(root, "object_storage"));
-    stow_refuse_repeated_names(stow_get(root, "transfer"));
+    stow_check_names(stow_get(root, "object_storage"));
+    stow_check_names(stow_get(root, "transfer"));
     return stow_node_ok(root);
 }
 

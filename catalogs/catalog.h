@@ -41,7 +41,8 @@ bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog);
 
 /* Checks one entry of the catalog's `section` ("volumes") as stow_catalog_parse() would. */
 bool stow_check_entry(struct stow_node entry, const char *section, const cJSON *catalog);
-void stow_refuse_repeated_names(struct stow_node list);
+/* Refuses a list with too many entries, or with two of one name in any letter case. */
+void stow_check_names(struct stow_node list);
 
 /* NULL if there is none of that name. */
 const struct stow_instance *stow_find_instance(const struct stow_catalog *catalog,

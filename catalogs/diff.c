@@ -49,7 +49,8 @@ static void put_repricing(const struct stow_section *section, const cJSON *befor
             stow_put_text(item, "key", price->string);
             stow_put_number(item, "old", old_value);
             stow_put_number(item, "new", new_value);
-            stow_put_number(item, "change_percent", (new_value / old_value - 1) * 100);
+            stow_put_number(item, "change_percent",
+                            stow_tidy_price((new_value / old_value - 1) * 100));
         }
     }
 }
@@ -61,19 +62,19 @@ void stow_diff_catalogs(const cJSON *before, const cJSON *after, struct stow_are
     cJSON *removed = stow_put_array(answer, "removed");
     cJSON *repriced = stow_put_array(answer, "repriced");
     for (const struct stow_section *section = stow_sections; section->key; section++) {
-        for (const cJSON *entry = stow_first_entry(after, section); entry;
-             entry = stow_next_entry(section, entry)) {
-            const cJSON *old = stow_find_entry(before, section, stow_member_text(entry, "name"));
-            if (old) {
-                put_repricing(section, old, entry, arena, repriced);
+        struct stow_entry_index old = stow_index_entries(before, section, arena);
+        struct stow_entry_index new = stow_index_entries(after, section, arena);
+        for (size_t i = 0; i < new.entries.count; i++) {
+            const cJSON *earlier = stow_index_find(&old, new.names.items[i]);
+            if (earlier) {
+                put_repricing(section, earlier, new.entries.items[i], arena, repriced);
             } else {
-                put_entry(added, section, entry);
+                put_entry(added, section, new.entries.items[i]);
             }
         }
-        for (const cJSON *entry = stow_first_entry(before, section); entry;
-             entry = stow_next_entry(section, entry)) {
-            if (!stow_find_entry(after, section, stow_member_text(entry, "name"))) {
-                put_entry(removed, section, entry);
+        for (size_t i = 0; i < old.entries.count; i++) {
+            if (!stow_index_find(&new, old.names.items[i])) {
+                put_entry(removed, section, old.entries.items[i]);
             }
         }
     }

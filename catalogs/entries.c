@@ -4,6 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/random.h"
+#include "base/span.h"
+
 const char *const stow_providers[] = {"aws", "gcp", "azure", "r2", NULL};
 const char *const stow_service_names[] = {"machines", "volumes", "object-storage", "transfer",
                                           NULL};
@@ -59,13 +62,44 @@ cJSON *stow_named(const cJSON *list, const char *name)
     return NULL;
 }
 
-cJSON *stow_find_entry(const cJSON *catalog, const struct stow_section *section, const char *name)
+static uint64_t mix_in(uint64_t key, const char *text)
 {
-    cJSON *value = stow_member(catalog, section->key);
-    if (section->is_single) {
-        return stow_same(stow_member_text(value, "name"), name) ? value : NULL;
+    for (; text && *text; text++) {
+        key = stow_mix(key + (unsigned char)stow_small_letter(*text));
     }
-    return stow_named(value, name);
+    return stow_mix(key + 1);
+}
+
+uint64_t stow_key_of(const char *first, const char *second, const char *third)
+{
+    return mix_in(mix_in(mix_in(0, first), second), third);
+}
+
+struct stow_entry_index stow_index_entries(const cJSON *catalog, const struct stow_section *section,
+                                           struct stow_arena *arena)
+{
+    struct stow_entry_index index = {.numbers = {.arena = arena}};
+    for (cJSON *entry = stow_first_entry(catalog, section); entry;
+         entry = stow_next_entry(section, entry)) {
+        stow_index_add(&index, entry);
+    }
+    return index;
+}
+
+void stow_index_add(struct stow_entry_index *index, cJSON *entry)
+{
+    const char *name = stow_member_text(entry, "name");
+    if (stow_map_add(&index->numbers, stow_key_of(name, NULL, NULL)) == index->entries.count) {
+        STOW_PUSH(index->numbers.arena, &index->entries, entry);
+        STOW_PUSH(index->numbers.arena, &index->names,
+                  stow_format(index->numbers.arena, "%s", name));
+    }
+}
+
+cJSON *stow_index_find(const struct stow_entry_index *index, const char *name)
+{
+    size_t number = stow_map_find(&index->numbers, stow_key_of(name, NULL, NULL));
+    return number < index->entries.count ? index->entries.items[number] : NULL;
 }
 
 bool stow_is_price(const cJSON *value)

@@ -7,6 +7,11 @@
 #define STOW_CATALOGS_ENTRIES_H
 
 #include "base/json.h"
+#include "base/map.h"
+
+enum {
+    STOW_MOST_ENTRIES = 20000 /* In one section. */
+};
 
 /* Each ends in NULL. */
 extern const char *const stow_providers[];
@@ -27,7 +32,7 @@ struct stow_section {
     bool is_single; /* One entry, not a list. */
 };
 
-/* Ends with a NULL key. */
+/* Machine types come first. Ends with a NULL key. */
 extern const struct stow_section stow_sections[];
 
 #define STOW_EACH_CHILD(item, parent)                                                              \
@@ -41,9 +46,23 @@ double stow_member_number(const cJSON *object, const char *key);
 /* Visit a section with `entry = stow_next_entry(section, entry)`. */
 cJSON *stow_first_entry(const cJSON *catalog, const struct stow_section *section);
 cJSON *stow_next_entry(const struct stow_section *section, const cJSON *entry);
-cJSON *stow_find_entry(const cJSON *catalog, const struct stow_section *section, const char *name);
 /* The item of a list that has this name. */
 cJSON *stow_named(const cJSON *list, const char *name);
+
+/* A key for a hash map, blind to letter case. Any part may be NULL. */
+uint64_t stow_key_of(const char *first, const char *second, const char *third);
+
+/* A section's entries by name, in any letter case. */
+struct stow_entry_index {
+    struct stow_map numbers;
+    STOW_LIST(cJSON *) entries;
+    struct stow_texts names;
+};
+
+struct stow_entry_index stow_index_entries(const cJSON *catalog, const struct stow_section *section,
+                                           struct stow_arena *arena);
+void stow_index_add(struct stow_entry_index *index, cJSON *entry);
+cJSON *stow_index_find(const struct stow_entry_index *index, const char *name);
 
 bool stow_is_price(const cJSON *value);
 

@@ -71,6 +71,23 @@ static size_t count_prices(const cJSON *tree)
     return count;
 }
 
+/* Keys are checked after the merge, whose time grows as the square of their number. */
+static void check_breadth(struct stow_node patch)
+{
+    enum {
+        MOST_KEYS = 100
+    };
+    if (!cJSON_IsObject(patch.json)) {
+        return;
+    }
+    if (cJSON_GetArraySize(patch.json) > MOST_KEYS) {
+        stow_node_fail(patch, NULL, "has more than the limit of %d keys", MOST_KEYS);
+    }
+    STOW_EACH_CHILD (value, stow_node_ok(patch) ? patch.json : NULL) {
+        check_breadth(stow_get(patch, value->string));
+    }
+}
+
 /* As in a JSON merge patch: objects merge, null removes, and anything else replaces. */
 static void merge(const cJSON *patch, cJSON *target)
 {
@@ -120,17 +137,6 @@ static void mark_change(const cJSON *patch, const char *name, struct stow_arena 
     }
 }
 
-static const char *suggest_entry(const cJSON *catalog, const struct stow_section *section,
-                                 const char *name, struct stow_arena *arena)
-{
-    struct stow_texts names = {0};
-    for (const cJSON *entry = stow_first_entry(catalog, section); entry;
-         entry = stow_next_entry(section, entry)) {
-        STOW_PUSH(arena, &names, stow_member_text(entry, "name"));
-    }
-    return stow_suggest(arena, name, &names);
-}
-
 /* A price alone under a name that is not there is far likelier a slip than a new product. */
 static bool describes_product(const cJSON *patch, const struct stow_section *section)
 {
@@ -140,37 +146,50 @@ static bool describes_product(const cJSON *patch, const struct stow_section *sec
     return section->service != STOW_VOLUMES || stow_member(patch, "iops");
 }
 
-static void check_destination(struct stow_node patch, const char *name)
+/* One section of a catalog, as an overlay is laid over it. */
+struct target {
+    cJSON *catalog;
+    const struct stow_section *section;
+    struct stow_entry_index index;
+    const char *overlay_name;
+    struct stow_texts regions; /* Empty until a new route needs them. */
+};
+
+static void check_destination(struct stow_node patch, const char *name, struct target *target)
 {
     struct stow_arena *arena = patch.source->arena;
-    struct stow_texts regions = stow_known_regions(arena);
-    if (strchr(name, ':') && !stow_texts_contain(&regions, name)) {
-        stow_node_fail(patch, "name", "is \"%s\"; %s", name, stow_suggest(arena, name, &regions));
+    if (target->regions.count == 0) {
+        target->regions = stow_known_regions(arena);
+    }
+    if (strchr(name, ':') && !stow_texts_contain(&target->regions, stow_lower_case(arena, name))) {
+        stow_node_fail(patch, "name", "is \"%s\"; %s", name,
+                       stow_suggest(arena, name, &target->regions));
     }
 }
 
-static cJSON *new_entry(struct stow_node patch, const struct stow_section *section, cJSON *catalog)
+static cJSON *new_entry(struct stow_node patch, struct target *target)
 {
+    const struct stow_section *section = target->section;
     struct stow_arena *arena = patch.source->arena;
     const char *name = stow_get_text(patch, "name");
     const char *like = stow_get_text_or(patch, "like", NULL);
-    const cJSON *model = like ? stow_find_entry(catalog, section, like) : NULL;
+    const cJSON *model = like ? stow_index_find(&target->index, like) : NULL;
     if (like && !model) {
         stow_node_fail(patch, "like", "is \"%s\"; %s", like,
-                       suggest_entry(catalog, section, like, arena));
+                       stow_suggest(arena, like, &target->index.names));
     } else if (!like && !describes_product(patch.json, section)) {
         stow_node_fail(
             patch, "name",
             "is \"%s\", which the catalog lacks (a new %s needs its shape, or \"like\"); %s", name,
-            section->noun, suggest_entry(catalog, section, name, arena));
+            section->noun, stow_suggest(arena, name, &target->index.names));
     }
     if (section->service == STOW_TRANSFER) {
-        check_destination(patch, name);
+        check_destination(patch, name, target);
     }
-    cJSON *parent = catalog;
+    cJSON *parent = target->catalog;
     if (!section->is_single) {
-        parent = stow_member(catalog, section->key);
-        parent = parent ? parent : stow_put_array(catalog, section->key);
+        parent = stow_member(target->catalog, section->key);
+        parent = parent ? parent : stow_put_array(target->catalog, section->key);
     }
     const char *key = section->is_single ? section->key : NULL;
     cJSON *entry = model ? stow_put_copy(parent, key, model) : stow_put_object(parent, key);
@@ -178,29 +197,35 @@ static cJSON *new_entry(struct stow_node patch, const struct stow_section *secti
     for (size_t i = 0; i < STOW_PRICING_COUNT && section->service == STOW_MACHINES; i++) {
         cJSON_DeleteItemFromObjectCaseSensitive(entry, stow_price_keys[i]);
     }
+    stow_put_text(entry, "name", name);
+    stow_index_add(&target->index, entry);
     return entry;
 }
 
-static void apply_entry(struct stow_node patch, const struct stow_section *section,
-                        const char *overlay_name, cJSON *catalog)
+static void apply_entry(struct stow_node patch, struct target *target)
 {
+    const struct stow_section *section = target->section;
     struct stow_arena *arena = patch.source->arena;
-    const char *name = stow_get_text(patch, "name");
-    cJSON *entry = stow_find_entry(catalog, section, name);
+    cJSON *entry = stow_index_find(&target->index, stow_get_text(patch, "name"));
     if (entry && stow_has(patch, "like")) {
-        stow_node_fail(patch, "like", "is for new entries, and the catalog already has %s", name);
+        stow_node_fail(patch, "like", "is for new entries, and the catalog already has %s",
+                       stow_member_text(entry, "name"));
     }
-    entry = entry ? entry : new_entry(patch, section, catalog);
+    check_breadth(patch);
+    entry = entry ? entry : new_entry(patch, target);
     if (!stow_node_ok(patch)) {
         return;
     }
+    /* The catalog's spelling stays, since the provider's tools need it. */
+    const char *name = stow_format(arena, "%s", stow_member_text(entry, "name"));
     drop_other_form(patch.json, section, entry);
     merge(patch.json, entry);
+    stow_put_text(entry, "name", name);
     cJSON_DeleteItemFromObjectCaseSensitive(entry, "like");
     const char *source = stow_format(arena, "%s: %s %s", patch.source->name, section->noun, name);
     if (stow_check_entry(stow_node_root(source, entry, arena, patch.source->err), section->key,
-                         catalog)) {
-        mark_change(patch.json, overlay_name, arena, entry);
+                         target->catalog)) {
+        mark_change(patch.json, target->overlay_name, arena, entry);
     }
 }
 
@@ -208,13 +233,18 @@ bool stow_apply_overlay(struct stow_node overlay, const char *name, cJSON *catal
 {
     for (const struct stow_section *section = stow_sections; section->key; section++) {
         struct stow_node part = stow_get(overlay, section->key);
+        struct target target = {.catalog = catalog,
+                                .section = section,
+                                .index =
+                                    stow_index_entries(catalog, section, overlay.source->arena),
+                                .overlay_name = name};
         if (section->is_single && part.json) {
-            apply_entry(part, section, name, catalog);
-        } else {
-            STOW_EACH (patch, part) {
-                apply_entry(patch, section, name, catalog);
-            }
-            stow_refuse_repeated_names(part);
+            apply_entry(part, &target);
+            continue;
+        }
+        stow_check_names(part);
+        STOW_EACH (patch, part) {
+            apply_entry(patch, &target);
         }
     }
     return stow_node_ok(overlay);

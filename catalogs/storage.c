@@ -67,7 +67,7 @@ void stow_read_transfer(struct stow_node node, struct stow_transfer *transfer)
 {
     stow_node_allow(node,
                     (const char *[]){ENTRY_KEYS, "usd_per_gib", "usd_per_hour", "both_ends", NULL});
-    transfer->name = stow_get_text(node, "name");
+    transfer->name = stow_lower_case(node.source->arena, stow_get_text(node, "name"));
     const char *const destinations[] = {
         STOW_INTERNET,        STOW_CROSS_ZONE,  STOW_NAT, "other-regions",
         "internet-australia", "internet-china", NULL};

@@ -9,6 +9,10 @@
 #include "catalogs/own_prices.h"
 #include "catalogs/store.h"
 
+enum {
+    MOST_OVERLAYS = 100
+};
+
 struct overlay {
     struct stow_node root;
     const char *name; /* For the marks: without folders, so a plan is the same from anywhere. */
@@ -47,6 +51,9 @@ static void read_spec(const struct stow_call *call, const struct stow_spec *spec
             .percent = stow_get_number(entry, "percent", STOW_DISCOUNT_RANGE),
         };
         STOW_PUSH(call->arena, &own->discounts, discount);
+    }
+    if (stow_node_count(stow_get(prices, "overlays")) > MOST_OVERLAYS) {
+        stow_node_fail(prices, "overlays", "has more than the limit of %d entries", MOST_OVERLAYS);
     }
     STOW_EACH (entry, stow_get(prices, "overlays")) {
         if (cJSON_IsObject(entry.json)) {

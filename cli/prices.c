@@ -114,12 +114,15 @@ static double age_in_days(const char *as_of)
 static void warn_if_old(const struct stow_call *call, const char *what, const char *region,
                         const char *as_of)
 {
-    if (age_in_days(as_of) > DAYS_UNTIL_OLD) {
-        stow_note(call->observer,
-                  "warning: the %s for %s date from %s, more than %d days ago; `stowage catalog "
-                  "update %s` fetches today's",
-                  what, region, as_of, DAYS_UNTIL_OLD, region);
+    if (age_in_days(as_of) <= DAYS_UNTIL_OLD) {
+        return;
     }
+    const char *remedy =
+        stow_starts_with(region, "r2:")
+            ? "an overlay can give today's"
+            : stow_format(call->arena, "`stowage catalog update %s` fetches today's", region);
+    stow_note(call->observer, "warning: the %s for %s date from %s, more than %d days ago; %s",
+              what, region, as_of, DAYS_UNTIL_OLD, remedy);
 }
 
 static bool load_for_cluster(const struct stow_call *call, const char *region,

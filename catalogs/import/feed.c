@@ -11,7 +11,6 @@
 
 enum {
     MOST_REGIONS = 1000,
-    MOST_SHAPES = 20000,
     LONGEST_MATCHED = 200,
 };
 
@@ -128,9 +127,9 @@ struct stow_shape *stow_shape_of(struct stow_reading *reading, const char *provi
         stow_skip(reading, STOW_MALFORMED);
         return NULL;
     }
-    if (import->shapes.count == MOST_SHAPES) {
+    if (import->shapes.count == STOW_MOST_ENTRIES) {
         stow_error_set(import->err, STOW_EINPUT, "%s: has more than the limit of %d machine types",
-                       reading->name, MOST_SHAPES);
+                       reading->name, STOW_MOST_ENTRIES);
         return NULL;
     }
     size_t number = stow_map_add(&import->shape_numbers, stow_key_of(name, NULL, NULL));

@@ -6,31 +6,6 @@
 #include "catalogs/import/reserved.h"
 #include "catalogs/instance.h"
 
-struct model_index {
-    struct stow_map numbers;
-    STOW_LIST(const cJSON *) entries;
-    struct stow_texts names;
-};
-
-static struct model_index index_model(const struct stow_assembly *assembly)
-{
-    struct stow_arena *arena = assembly->import->arena;
-    struct model_index index = {.numbers = {.arena = arena}};
-    STOW_EACH_CHILD (entry, stow_member(assembly->model, "instances")) {
-        const char *name = stow_member_text(entry, "name");
-        stow_map_add(&index.numbers, stow_key_of(name, NULL, NULL));
-        STOW_PUSH(arena, &index.entries, entry);
-        STOW_PUSH(arena, &index.names, name);
-    }
-    return index;
-}
-
-static const cJSON *in_model(const struct model_index *index, const char *name)
-{
-    size_t number = stow_map_find(&index->numbers, stow_key_of(name, NULL, NULL));
-    return number < index->entries.count ? index->entries.items[number] : NULL;
-}
-
 static int by_name_and_size(const void *left, const void *right)
 {
     return strverscmp(*(const char *const *)left, *(const char *const *)right);
@@ -104,7 +79,7 @@ static bool has_part(const struct stow_texts *parts, const cJSON *entry, struct 
     return stow_texts_contain(parts, stow_format(arena, "%s core", stow_text_in(entry, "family")));
 }
 
-static void add_priced(const struct stow_assembly *assembly, const struct model_index *model,
+static void add_priced(const struct stow_assembly *assembly, const struct stow_entry_index *model,
                        cJSON *instances)
 {
     struct stow_import *import = assembly->import;
@@ -124,7 +99,7 @@ static void add_priced(const struct stow_assembly *assembly, const struct model_
     struct stow_texts shapeless = {0};
     for (size_t i = 0; i < names.count; i++) {
         const char *name = names.items[i];
-        cJSON *entry = stow_machine_hardware(assembly, name, in_model(model, name));
+        cJSON *entry = stow_machine_hardware(assembly, name, stow_index_find(model, name));
         if (put_prices(import, parts.count > 0, entry)) {
             stow_put_copy(instances, NULL, entry);
             if (!stow_member(entry, "vcpus") || !stow_member(entry, "network_mbps")) {
@@ -147,7 +122,7 @@ static void add_priced(const struct stow_assembly *assembly, const struct model_
 }
 
 /* With no machine prices in the feeds: the types that they describe, or else the region's own. */
-static void add_copied(const struct stow_assembly *assembly, const struct model_index *model,
+static void add_copied(const struct stow_assembly *assembly, const struct stow_entry_index *model,
                        cJSON *instances)
 {
     struct stow_import *import = assembly->import;
@@ -157,7 +132,7 @@ static void add_copied(const struct stow_assembly *assembly, const struct model_
     }
     names = union_of(import->arena, &names, 1);
     for (size_t i = 0; i < names.count; i++) {
-        const cJSON *known = in_model(model, names.items[i]);
+        const cJSON *known = stow_index_find(model, names.items[i]);
         if (!known) {
             continue;
         }
@@ -180,8 +155,9 @@ static void add_copied(const struct stow_assembly *assembly, const struct model_
 }
 
 /* AWS's offers have no spot prices, and an update of a built-in region should not lose them. */
-static void keep_model_prices(const struct stow_assembly *assembly, const struct model_index *model,
-                              const char *key, cJSON *instances)
+static void keep_model_prices(const struct stow_assembly *assembly,
+                              const struct stow_entry_index *model, const char *key,
+                              cJSON *instances)
 {
     STOW_EACH_CHILD (entry, instances) {
         if (stow_member(entry, key)) {
@@ -190,7 +166,7 @@ static void keep_model_prices(const struct stow_assembly *assembly, const struct
     }
     size_t kept = 0;
     STOW_EACH_CHILD (entry, instances) {
-        double usd = stow_member_number(in_model(model, stow_text_in(entry, "name")), key);
+        double usd = stow_member_number(stow_index_find(model, stow_text_in(entry, "name")), key);
         if (usd <= stow_member_number(entry, "usd_per_hour")) {
             stow_put_number(entry, key, usd);
             kept++;
@@ -206,7 +182,8 @@ static void keep_model_prices(const struct stow_assembly *assembly, const struct
 
 void stow_assemble_machines(const struct stow_assembly *assembly)
 {
-    struct model_index model = index_model(assembly);
+    struct stow_entry_index model =
+        stow_index_entries(assembly->model, &stow_sections[0], assembly->import->arena);
     cJSON *instances = stow_put_array(assembly->catalog, "instances");
     add_priced(assembly, &model, instances);
     assembly->import->priced_machines = instances->child != NULL;

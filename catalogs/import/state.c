@@ -1,20 +1,5 @@
 #include "catalogs/import/state.h"
 
-#include "base/random.h"
-
-static uint64_t mix_in(uint64_t key, const char *text)
-{
-    for (; text && *text; text++) {
-        key = stow_mix(key + (unsigned char)stow_small_letter(*text));
-    }
-    return stow_mix(key + 1);
-}
-
-uint64_t stow_key_of(const char *first, const char *second, const char *third)
-{
-    return mix_in(mix_in(mix_in(0, first), second), third);
-}
-
 void stow_import_warn(struct stow_import *import, const char *format, ...)
 {
     va_list values;

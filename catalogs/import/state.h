@@ -58,9 +58,6 @@ struct stow_import {
     bool priced_machines;
 };
 
-/* A key for the maps above, blind to letter case. Later parts may be NULL. */
-uint64_t stow_key_of(const char *first, const char *second, const char *third);
-
 void stow_import_warn(struct stow_import *import, const char *format, ...) STOW_PRINTF(2, 3);
 
 /* The tally's date, or NULL. */

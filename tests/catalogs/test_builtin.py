@@ -68,6 +68,7 @@ def region_of(row, column):
     return f"{row['provider'].replace('cloudflare', 'r2')}:{row[column]}"
 
 
+@pytest.mark.slow
 @needs_shared
 def test_every_storage_and_transfer_price_of_the_facts_is_there():
     for row in rows_of("object-storage"):
@@ -110,7 +111,7 @@ def test_a_route_that_the_facts_lack_is_marked():
     routes = named(shown("gcp:asia-east1"), "transfer")
     assert routes["internet"]["price_note"] == "price from gcp:us-central1"
     assert (
-        "internet, cross-zone: price from gcp:us-central1."
+        "cross-zone, internet: price from gcp:us-central1."
         in run("catalog", "show", "gcp:asia-east1").stdout
     )
 

@@ -71,6 +71,15 @@ def facts(provider):
         return {row["name"]: row for row in csv.DictReader(file)}
 
 
+def prices_of(catalog):
+    return {
+        (machine["name"], key): usd
+        for machine in catalog["instances"]
+        for key, usd in machine.items()
+        if key.startswith("usd_")
+    }
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 def test_each_feed_imports(tmp_path, name):
     _, entry, key, expected = SAMPLES[name]
@@ -116,8 +125,8 @@ def test_described_shapes_agree_with_the_fact_table(tmp_path):
         for key in ("vcpus", "memory_gib", "attached_mibps", "attached_iops"):
             assert machine.get(key, 0) == pytest.approx(float(row[key] or 0), rel=1e-3), (name, key)
         assert machine.get("local", {}).get("gib", 0) == float(row["local_gib"])
-        # The table keeps the lower of this feed's figure and another source's.
-        assert 1 <= machine["network_mbps"] / float(row["network_mbps"]) < 1.2, name
+        # The table keeps the lower of this feed's rounded figure and another source's.
+        assert 0.999 < machine["network_mbps"] / float(row["network_mbps"]) < 1.2, name
 
 
 def test_the_eleven_records_of_one_azure_size(tmp_path):
@@ -160,3 +169,36 @@ def test_damaged_feeds_never_crash(name):
         text = json.dumps(document).encode()
         result = subprocess.run(command, input=text, capture_output=True, check=False)
         assert result.returncode in (0, 2), result.stderr
+
+
+def test_every_azure_price_is_the_one_that_a_plain_filter_finds(tmp_path):
+    path = FEEDS / "azure/retail-prices-vm-francecentral-2021.json"
+    terms = {"1 Year": ("usd_per_hour_1y", 8760), "3 Years": ("usd_per_hour_3y", 26280)}
+    expected = {}
+    for item in read_json(path)["items"]:
+        is_plain = item["productName"].endswith(("Series", "Series Basic"))
+        if not is_plain or "Low Priority" in item["skuName"] or item["retailPrice"] == 0:
+            continue
+        key = "usd_per_hour_spot" if item["skuName"].endswith("Spot") else "usd_per_hour"
+        key, hours = terms.get(item.get("reservationTerm"), (key, 1))
+        if item["type"] != "DevTestConsumption":
+            expected[item["armSkuName"].replace(" ", "_"), key] = item["retailPrice"] / hours
+    assert prices_of(imported(tmp_path, path)[0]) == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize("region", ["us-east-1", "eu-west-1", "ap-northeast-1", "sa-east-1"])
+def test_every_ec2instances_price_is_its_own_regions(tmp_path, region):
+    path = FEEDS / "ec2instances/instances-2017-cut.json"
+    expected = {}
+    for machine in read_json(path):
+        prices = machine["pricing"].get(region, {}).get("linux", {})
+        reserved = prices.get("reserved", {})
+        for key, usd in [
+            ("usd_per_hour", prices.get("ondemand")),
+            ("usd_per_hour_1y", reserved.get("yrTerm1Standard.allUpfront")),
+            ("usd_per_hour_3y", reserved.get("yrTerm3Standard.allUpfront")),
+        ]:
+            if usd not in (None, "N/A") and float(usd) > 0:
+                expected[machine["instance_type"], key] = float(usd)
+    catalog, _ = imported(tmp_path, path, flags=["--region", f"aws:{region}"])
+    assert expected and prices_of(catalog) == pytest.approx(expected, rel=1e-11)
