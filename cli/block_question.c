@@ -2,7 +2,8 @@
 
 struct stow_block_question stow_ask_block_question(const struct stow_asking *asking)
 {
-    struct stow_block_question question = {.plan = asking->plan, .section = asking->plan->document};
+    struct stow_block_question question = {.plan = asking->plan,
+                                           .is_in_spec = asking->spec != NULL};
     const char *size = stow_ask_text(asking, "cache_size");
     if (!size || !stow_parse_cache_size(size, asking->call->arena, &question.size)) {
         stow_ask_expected(asking, "cache_size", STOW_CACHE_SIZE_HINT);

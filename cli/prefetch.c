@@ -23,7 +23,7 @@ static const struct stow_option prefetch_options[] = {
     {"stream-gbps", "N", "the most that one request gets of it (default: all)", false},
     {"hit-ms", "N", "the time that the cache itself takes (default: 0)", false},
     {"egress-usd-per-gib", "N", "in place of the regions' price", false},
-    {"get-usd", "N", "the price of one GET, in place of the origin's", false},
+    {"get-usd-per-1000", "N", "in place of the origin's price of GET requests", false},
     {"cache-usd-per-gib-month", "N", "what cache space costs you, for the monthly total", false},
     {0},
 };
@@ -128,16 +128,10 @@ static bool load_route_prices(const struct stow_asking *asking, struct stow_fetc
     return true;
 }
 
-static const char *ask_region(const struct stow_asking *asking, const char *key)
-{
-    const char *region = stow_ask_text(asking, key);
-    return region ? stow_lower_case(asking->call->arena, region) : NULL;
-}
-
 static struct stow_fetch_route ask_route(const struct stow_asking *asking, bool has_own_price)
 {
-    struct stow_fetch_route route = {ask_region(asking, "origin"), ask_region(asking, "region"),
-                                     .is_assumed = false};
+    struct stow_fetch_route route = {stow_ask_name(asking, "origin"),
+                                     stow_ask_name(asking, "region"), .is_assumed = false};
     if (route.origin && !route.region && asking->spec) {
         route.region = asking->spec->region;
     }
@@ -155,9 +149,8 @@ static struct stow_fetch_route ask_route(const struct stow_asking *asking, bool 
 static struct stow_fetch_route ask_prices(const struct stow_asking *asking,
                                           struct stow_fetch_prices *prices)
 {
-    double usd_per_gib =
-        stow_ask_number(asking, "egress_usd_per_gib", STOW_GIVEN_PRICES, NAN, NULL);
-    double get_usd = stow_ask_number(asking, "get_usd", STOW_GIVEN_PRICES, NAN, NULL);
+    double usd_per_gib = stow_ask_price(asking, "egress_usd_per_gib");
+    double get_usd = stow_ask_price(asking, "get_usd_per_1000") / 1000;
     struct stow_fetch_route route = ask_route(asking, !isnan(usd_per_gib) || !isnan(get_usd));
     route.egress_note = route.get_note = "not given, so taken as free";
     *prices = (struct stow_fetch_prices){.egress = {{{INFINITY, 0}}, 1}};
@@ -206,15 +199,30 @@ static const char *ask_clusters_path(const struct stow_asking *asking)
     return path;
 }
 
-static bool answer_prefetch(const struct stow_asking *asking)
+static struct stow_study_settings ask_study(const struct stow_asking *asking)
 {
-    const struct stow_call *call = asking->call;
-    struct stow_study_settings settings = {.model = ask_model(asking), .threads = call->threads};
+    struct stow_study_settings settings = {.model = ask_model(asking),
+                                           .threads = asking->call->threads};
     settings.train_share =
         stow_ask_number(asking, "train_share", STOW_BETWEEN(0.01, 0.99), 0.5, NULL);
     double extra_percent = stow_ask_number(asking, "max_extra_cost_percent", STOW_BETWEEN(0, 1e6),
-                                           50, "what less waiting is worth is yours to say");
+                                           50, "only you can say what less waiting is worth");
     settings.most_extra_cost_share = extra_percent / 100;
+    return settings;
+}
+
+static void check_prefetch(const struct stow_asking *asking)
+{
+    struct stow_study_settings settings = ask_study(asking);
+    ask_prices(asking, &settings.prices);
+    stow_ask_block_question(asking);
+    stow_ask_trace_options(asking);
+}
+
+static bool answer_prefetch(const struct stow_asking *asking)
+{
+    const struct stow_call *call = asking->call;
+    struct stow_study_settings settings = ask_study(asking);
     struct stow_fetch_route route = ask_prices(asking, &settings.prices);
     const char *clusters_path = ask_clusters_path(asking);
     struct stow_block_question question = stow_ask_block_question(asking);
@@ -243,7 +251,7 @@ static const char *const prefetch_keys[] = {"origin",
                                             "stream_gbps",
                                             "hit_ms",
                                             "egress_usd_per_gib",
-                                            "get_usd",
+                                            "get_usd_per_1000",
                                             "train_share",
                                             "degrees",
                                             "radius",
@@ -254,7 +262,7 @@ static const char *const prefetch_keys[] = {"origin",
                                             NULL};
 
 const struct stow_planner stow_prefetch_planner = {"prefetch", "prefetch", prefetch_keys,
-                                                   answer_prefetch, NULL};
+                                                   answer_prefetch, check_prefetch};
 
 static void run_prefetch(struct stow_call *call)
 {

@@ -19,9 +19,8 @@ static const struct stow_option racks_options[] = {
     {0},
 };
 
-static bool answer_racks(const struct stow_asking *asking)
+static void ask_links(const struct stow_asking *asking, double link_gbps[STOW_LINK_LEVELS])
 {
-    double link_gbps[STOW_LINK_LEVELS];
     link_gbps[STOW_RACK_LINK] = stow_ask_number(asking, "rack_gbps", STOW_LINK_SPEEDS, SERVER_GBPS,
                                                 "a server's network port in the D3N paper");
     link_gbps[STOW_CLUSTER_LINK] = stow_ask_number(
@@ -30,6 +29,20 @@ static bool answer_racks(const struct stow_asking *asking)
     link_gbps[STOW_LAKE_LINK] =
         stow_ask_number(asking, "lake_gbps", STOW_LINK_SPEEDS, SERVER_GBPS / LAKE_OVERSUBSCRIPTION,
                         "40 Gbit/s at the 50:1 that it cites for the way out of a cluster");
+}
+
+static void check_racks(const struct stow_asking *asking)
+{
+    double link_gbps[STOW_LINK_LEVELS];
+    ask_links(asking, link_gbps);
+    stow_ask_block_question(asking);
+    stow_ask_trace_options(asking);
+}
+
+static bool answer_racks(const struct stow_asking *asking)
+{
+    double link_gbps[STOW_LINK_LEVELS];
+    ask_links(asking, link_gbps);
     struct stow_block_question question = stow_ask_block_question(asking);
     struct stow_trace_options options = stow_ask_trace_options(asking);
     question.trace = stow_ask_open_trace(asking, &options, asking->call->arena);
@@ -46,7 +59,8 @@ static bool answer_racks(const struct stow_asking *asking)
 static const char *const racks_keys[] = {"rack_gbps", "cluster_gbps", "lake_gbps",
                                          STOW_BLOCK_QUESTION_KEYS, NULL};
 
-const struct stow_planner stow_racks_planner = {"racks", "racks", racks_keys, answer_racks, NULL};
+const struct stow_planner stow_racks_planner = {"racks", "racks", racks_keys, answer_racks,
+                                                check_racks};
 
 static void run_racks(struct stow_call *call)
 {

@@ -21,51 +21,33 @@ bool stow_parse_cache_size(const char *text, struct stow_arena *arena, struct st
     return is_number && size->share > 0 && size->share <= 1;
 }
 
-static const char *under_name(const struct stow_block_question *question, const char *text)
-{
-    return question->name ? stow_format(question->plan->arena, "%s: %s", question->name, text)
-                          : text;
-}
-
-void stow_warn_of(const struct stow_block_question *question, const char *format, ...)
-{
-    va_list values;
-    va_start(values, format);
-    const char *warning = stow_format_list(question->plan->arena, format, values);
-    va_end(values);
-    stow_plan_warn(question->plan, "%s", under_name(question, warning));
-}
-
-void stow_bill_for(const struct stow_block_question *question, struct stow_line_item item)
-{
-    item.what = under_name(question, item.what);
-    stow_plan_add_item(question->plan, &item);
-}
-
 static void warn_of_assumptions(const struct stow_block_question *question)
 {
     struct stow_arena *arena = question->plan->arena;
     const struct stow_trace_facts *facts = stow_trace_facts(question->trace);
     const struct stow_block_census *census = &question->census;
     if (!facts->has_sizes) {
-        stow_warn_of(question, "The trace has no sizes, so every read is taken to be of 4 KiB.");
+        stow_plan_warn(question->plan,
+                       "The trace has no sizes, so every read is taken to be of 4 KiB.");
     }
     if (census->unplaced_reads > 0) {
-        stow_warn_of(question,
-                     "The log does not say which part of the object was wanted in %s. Those count "
-                     "as misses under every policy.",
-                     stow_count_text(arena, (double)census->unplaced_reads, "partial read"));
+        stow_plan_warn(
+            question->plan,
+            "The log does not say which part of the object was wanted in %s. Those count "
+            "as misses under every policy.",
+            stow_count_text(arena, (double)census->unplaced_reads, "partial read"));
     }
     if (census->open_ended_reads > 0 && !facts->is_block_trace) {
-        stow_warn_of(question,
-                     "The log gives offsets but not where objects end, so each block counts as a "
-                     "full %s. That overstates the traffic of small objects.",
-                     stow_size_text(arena, (double)question->block_bytes));
+        stow_plan_warn(question->plan,
+                       "The log gives offsets but not where objects end, so each block counts as a "
+                       "full %s. That overstates the traffic of small objects.",
+                       stow_size_text(arena, (double)question->block_bytes));
     }
     if (question->cache_bytes < census->largest_block_bytes) {
-        stow_warn_of(question, "Some %s (up to %s) are larger than the cache, and are never kept.",
-                     question->block_bytes == STOW_WHOLE_OBJECTS ? "objects" : "blocks",
-                     stow_size_text(arena, (double)census->largest_block_bytes));
+        stow_plan_warn(question->plan,
+                       "Some %s (up to %s) are larger than the cache, and are never kept.",
+                       question->block_bytes == STOW_WHOLE_OBJECTS ? "objects" : "blocks",
+                       stow_size_text(arena, (double)census->largest_block_bytes));
     }
 }
 
@@ -81,14 +63,11 @@ bool stow_begin_block_answer(struct stow_block_question *question, struct stow_e
     double bytes = size.bytes > 0 ? size.bytes : round(size.share * working_set_bytes);
     question->cache_bytes = (uint64_t)fmin(fmax(bytes, 1), LARGEST_CACHE_BYTES);
 
-    cJSON *section = question->section;
-    if (question->name) {
-        stow_put_text(section, "name", question->name);
-    }
+    cJSON *section = question->plan->document;
     struct stow_texts warnings = {0};
     stow_put_trace(section, question->trace, arena, &warnings);
     for (size_t i = 0; i < warnings.count; i++) {
-        stow_warn_of(question, "%s", warnings.items[i]);
+        stow_plan_warn(question->plan, "%s", warnings.items[i]);
     }
     warn_of_assumptions(question);
     stow_put_number(section, "cache_bytes", (double)question->cache_bytes);
@@ -97,4 +76,23 @@ bool stow_begin_block_answer(struct stow_block_question *question, struct stow_e
                                                                 : (double)question->block_bytes);
     stow_put_number(section, "working_set_bytes", working_set_bytes);
     return true;
+}
+
+void stow_bill_caches(const struct stow_block_question *question, const char *part, size_t count,
+                      const char *region)
+{
+    if (!isnan(question->cache_usd_per_gib_month)) {
+        struct stow_line_item item = {.part = part,
+                                      .what = "cache space",
+                                      .region = region,
+                                      .quantity = (double)count * (double)question->cache_bytes /
+                                                  STOW_BYTES_PER_GIB,
+                                      .unit = "GiB-month",
+                                      .unit_usd = question->cache_usd_per_gib_month,
+                                      .price_note = "your price"};
+        stow_plan_add_item(question->plan, &item);
+    } else if (question->is_in_spec) {
+        stow_plan_warn(question->plan, "Cache space is not in the total. To count it, give "
+                                       "cache_usd_per_gib_month.");
+    }
 }

@@ -129,8 +129,11 @@ static size_t choose(struct stow_client *client, const struct stow_access *read,
     size_t degree = settings->policy->adapts_degree ? adapted_degree(client, read->event->object)
                                                     : settings->degree;
     double least_chance = stow_least_chance(settings->degree);
+    /* Offers in order are a window ahead of the reader. Offers by chance are not, and the same
+     * unused ones would fill such a window for ever. */
+    bool is_window = !settings->policy->adapts_degree;
     size_t count = 0;
-    for (size_t i = 0; i < offers->list.count && i < degree; i++) {
+    for (size_t i = 0; i < offers->list.count && (is_window ? i : count) < degree; i++) {
         const struct stow_offer *offer = &offers->list.items[i];
         if (offer->chance >= least_chance &&
             stow_store_find(client->store, offer->piece.block).bytes == 0 &&

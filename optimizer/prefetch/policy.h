@@ -16,6 +16,8 @@ enum {
 struct stow_policy_context {
     const struct stow_trace *trace; /* For names. */
     const struct stow_blocks *blocks;
+    uint64_t block_bytes;
+    struct stow_origin_link link;
     struct stow_mining_settings mining;
     size_t highest_degree; /* Of the caches that take the advice. */
     struct stow_arena *arena;
@@ -23,7 +25,8 @@ struct stow_policy_context {
 
 struct stow_candidate {
     struct stow_block_address address;
-    double chance; /* That it will be read; 1 from a policy that makes no estimate. */
+    /* The share of one miss that it is expected to spare; 1 from a policy with no estimate. */
+    double chance;
 };
 
 /* A higher degree accepts longer odds: at worst, `degree` wasted fetches for each that is used. */
@@ -45,7 +48,8 @@ struct stow_prefetch_policy {
     bool fetches_only_on_miss;
     bool adapts_degree;
 
-    /* Any of these may be NULL. A policy with no advise() never fetches ahead. */
+    /* Any of these may be NULL. A policy with no advise() never fetches ahead. The context outlives
+     * the state. */
     void *(*start)(const struct stow_policy_context *context);
     void (*observe)(void *state, const struct stow_access *read);
     /* Returns the clusters that the cache should keep together, or NULL. */

@@ -4,13 +4,16 @@
 
 enum {
     REACH = 64, /* Distances are learned up to this many blocks either way. */
-    SCALES = 5, /* Counts fall into 1, 2, 3-4, 5-8, and more. */
-    SHAPES = SCALES * SCALES * SCALES,
+    PLACES = 2 * REACH + 1,
+    GRADES = 4, /* Each trait of a read falls into this many. */
+    SHAPES = GRADES * GRADES * GRADES,
     MOST_EXAMPLES = 256, /* For one index: its latest readings. */
     MOST_FOLLOWERS = 32,
     ANCHORS = 4,
-    /* Failures imagined on top of those seen, so that a few examples give no certainty. */
-    DOUBT = 3,
+    /* Failures imagined on top of those seen, so that a few examples give no certainty. Indices
+     * need more, since unrelated objects share them by accident. */
+    SHAPE_DOUBT = 3,
+    INDEX_DOUBT = 20,
 };
 
 /* Rarer distances would only slow the search. */
@@ -18,7 +21,8 @@ enum {
 
 struct distance_counts {
     uint32_t examples;
-    uint32_t followed[2 * REACH + 1];
+    uint32_t taken[PLACES]; /* The block there had been read already, so could not follow. */
+    double followed[PLACES];
 };
 
 struct followers {
@@ -27,43 +31,79 @@ struct followers {
 };
 
 struct stow_predictor {
+    double block_bytes;
+    double transfer_share; /* Of the time of a miss for one block. */
     struct distance_counts by_shape[SHAPES];
     struct followers *by_index; /* As the vectors number the indices. */
     size_t index_count;
 };
 
-static size_t scale_of(size_t count)
+/* How many of the three rising limits the value is past. */
+static size_t grade(double value, double first, double second, double third)
 {
-    size_t scale = 0;
-    while (scale + 1 < SCALES && count > (size_t)1 << scale) {
-        scale++;
-    }
-    return scale;
+    return (size_t)(value > first) + (value > second) + (value > third);
 }
 
-static size_t shape_of(const struct stow_vector_entry *last)
+/* 0 for an object's first read; then backward, a little forward, and far forward. */
+static size_t jump_grade(const struct stow_vectors *vectors, const struct stow_vector_entry *last)
 {
-    size_t other_blocks = last->rank + 1 > last->run ? last->rank + 1 - last->run : 0;
-    return (scale_of(last->run) * SCALES + scale_of(last->fresh)) * SCALES +
-           scale_of(other_blocks + 1);
+    const struct stow_vector_entry *entries = vectors->entries.items;
+    const struct stow_vector_entry *first = last;
+    while (first->earlier != STOW_NO_ENTRY && !entries[first->earlier].ends_read) {
+        first = &entries[first->earlier];
+    }
+    if (first->earlier == STOW_NO_ENTRY) {
+        return 0;
+    }
+    return grade((double)first->index - (double)entries[first->earlier].index, -INFINITY, 0, 4);
+}
+
+static size_t shape_of(const struct stow_predictor *predictor, const struct stow_vectors *vectors,
+                       const struct stow_vector_entry *last)
+{
+    size_t length = grade((double)last->read_bytes / predictor->block_bytes, 1.0 / 64, 1.0 / 8, 1);
+    return (length * GRADES + jump_grade(vectors, last)) * GRADES + grade(last->run, 1, 3, 8);
+}
+
+/* The share of a miss that having the block would have spared. The blocks of one read share a
+ * round trip. */
+static double worth_of(const struct stow_predictor *predictor,
+                       const struct stow_vector_entry *entry)
+{
+    return predictor->transfer_share + (1 - predictor->transfer_share) / entry->added;
+}
+
+/* PLACES or more if the entry is out of reach. */
+static uint64_t place_of(const struct stow_vector_entry *entry,
+                         const struct stow_vector_entry *last)
+{
+    return entry->index + REACH - last->index;
 }
 
 static void learn_distances(struct stow_predictor *predictor, const struct stow_vectors *vectors,
                             const struct stow_vector_entry *last)
 {
-    struct distance_counts *counts = &predictor->by_shape[shape_of(last)];
+    const struct stow_vector_entry *entries = vectors->entries.items;
+    struct distance_counts *counts = &predictor->by_shape[shape_of(predictor, vectors, last)];
     counts->examples++;
-    uint32_t next = last->later;
-    for (size_t i = 0; i < STOW_PATTERN_WINDOW && next != STOW_NO_ENTRY; i++) {
-        uint64_t place = vectors->entries.items[next].index + REACH - last->index;
-        if (place < STOW_COUNT(counts->followed)) {
-            counts->followed[place]++;
+    uint32_t at = last->earlier;
+    for (size_t i = 0; i < STOW_PATTERN_WINDOW && at != STOW_NO_ENTRY; i++) {
+        if (place_of(&entries[at], last) < PLACES) {
+            counts->taken[place_of(&entries[at], last)]++;
         }
-        next = vectors->entries.items[next].later;
+        at = entries[at].earlier;
+    }
+    at = last->later;
+    for (size_t i = 0; i < STOW_PATTERN_WINDOW && at != STOW_NO_ENTRY; i++) {
+        if (place_of(&entries[at], last) < PLACES) {
+            counts->followed[place_of(&entries[at], last)] += worth_of(predictor, &entries[at]);
+        }
+        at = entries[at].later;
     }
 }
 
-static struct followers learn_followers(const struct stow_vectors *vectors, uint32_t newest,
+static struct followers learn_followers(const struct stow_predictor *predictor,
+                                        const struct stow_vectors *vectors, uint32_t newest,
                                         struct stow_block_pattern *counts, struct stow_arena *arena)
 {
     const struct stow_vector_entry *entries = vectors->entries.items;
@@ -74,7 +114,8 @@ static struct followers learn_followers(const struct stow_vectors *vectors, uint
         examples++;
         uint32_t next = entries[at].later;
         for (size_t i = 0; i < STOW_PATTERN_WINDOW && next != STOW_NO_ENTRY; i++) {
-            *stow_block_weight_at(counts, entries[next].index) += 1;
+            *stow_block_weight_at(counts, entries[next].index) +=
+                worth_of(predictor, &entries[next]);
             next = entries[next].later;
         }
     }
@@ -82,7 +123,7 @@ static struct followers learn_followers(const struct stow_vectors *vectors, uint
     size_t kept = 0;
     while (kept < counts->blocks.count && kept < MOST_FOLLOWERS &&
            counts->blocks.items[kept].weight > 1) {
-        counts->blocks.items[kept++].weight /= (double)(examples + DOUBT);
+        counts->blocks.items[kept++].weight /= (double)(examples + INDEX_DOUBT);
     }
     if (kept == 0) {
         return (struct followers){0};
@@ -92,11 +133,16 @@ static struct followers learn_followers(const struct stow_vectors *vectors, uint
 }
 
 struct stow_predictor *stow_predictor_learn(const struct stow_vectors *vectors,
+                                            uint64_t block_bytes,
+                                            const struct stow_origin_link *link,
                                             struct stow_arena *arena)
 {
     struct stow_predictor *predictor = STOW_NEW(arena, struct stow_predictor, 1);
+    predictor->block_bytes = (double)block_bytes;
+    struct stow_fetch one_block = {(double)block_bytes, (double)block_bytes};
+    predictor->transfer_share = 1 - link->round_trip_ms / stow_fetch_ms(link, one_block);
     for (size_t i = 0; i < vectors->entries.count; i++) {
-        if (vectors->entries.items[i].fresh > 0) {
+        if (vectors->entries.items[i].ends_read) {
             learn_distances(predictor, vectors, &vectors->entries.items[i]);
         }
     }
@@ -106,7 +152,7 @@ struct stow_predictor *stow_predictor_learn(const struct stow_vectors *vectors,
     for (size_t i = 0; i < predictor->index_count; i++) {
         uint32_t newest = vectors->newest_at_index.items[i];
         if (vectors->entries.items[newest].same_index != STOW_NO_ENTRY) {
-            predictor->by_index[i] = learn_followers(vectors, newest, &counts, arena);
+            predictor->by_index[i] = learn_followers(predictor, vectors, newest, &counts, arena);
         }
     }
     return predictor;
@@ -135,12 +181,14 @@ static void predict_followers(const struct stow_predictor *predictor,
 }
 
 static void predict_distances(const struct stow_predictor *predictor,
+                              const struct stow_vectors *vectors,
                               const struct stow_vector_entry *last,
                               struct stow_block_pattern *final)
 {
-    const struct distance_counts *counts = &predictor->by_shape[shape_of(last)];
-    for (size_t place = 0; place < STOW_COUNT(counts->followed); place++) {
-        double chance = counts->followed[place] / ((double)counts->examples + DOUBT);
+    const struct distance_counts *counts = &predictor->by_shape[shape_of(predictor, vectors, last)];
+    for (size_t place = 0; place < PLACES; place++) {
+        double examples = counts->examples - counts->taken[place];
+        double chance = counts->followed[place] / (examples + SHAPE_DOUBT);
         if (chance >= LEAST_CHANCE && last->index + place >= REACH) {
             double *weight = stow_block_weight_at(final, last->index + place - REACH);
             *weight = fmax(*weight, chance);
@@ -156,7 +204,7 @@ void stow_predict_pattern(const struct stow_predictor *predictor,
     uint32_t at = vectors->objects[object].newest;
     stow_block_pattern_clear(final);
     predict_followers(predictor, vectors, &entries[at], final);
-    predict_distances(predictor, &entries[at], final);
+    predict_distances(predictor, vectors, &entries[at], final);
     for (size_t i = 0; i < STOW_PATTERN_WINDOW && at != STOW_NO_ENTRY; i++) {
         *stow_block_weight_at(final, entries[at].index) = 1;
         at = entries[at].earlier;

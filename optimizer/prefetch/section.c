@@ -123,18 +123,19 @@ static void bill_traffic(const struct answer *answer)
         .unit = "GiB",
         .unit_usd = is_in_first_tier ? tiers->items[0].usd_per_gib : run->egress_usd / gib,
         .price_note = answer->route->egress_note};
-    stow_bill_for(question, item);
+    stow_plan_add_item(question->plan, &item);
     item.what = "GET requests";
     item.quantity = (double)run->score->gets * scale;
     item.unit = "request";
     item.unit_usd = answer->settings->prices.get_usd;
     item.price_note = answer->route->get_note;
-    stow_bill_for(question, item);
+    stow_plan_add_item(question->plan, &item);
     if (policy->trial->scored_s < 7 * STOW_SECONDS_PER_DAY) {
-        stow_warn_of(question,
-                     "The monthly cost is scaled up from %s of reads. Two weeks of logs would take "
-                     "in the daily and weekly swings.",
-                     stow_duration_text(question->plan->arena, policy->trial->scored_s));
+        stow_plan_warn(
+            question->plan,
+            "The monthly cost is scaled up from %s of reads. Two weeks of logs would take "
+            "in the daily and weekly swings.",
+            stow_duration_text(question->plan->arena, policy->trial->scored_s));
     }
 }
 
@@ -142,31 +143,21 @@ static void bill(const struct answer *answer)
 {
     const struct stow_block_question *question = answer->question;
     if (answer->route->is_assumed) {
-        stow_warn_of(question,
-                     "Costs use the prices from %s to %s, only to compare the policies, and are in "
-                     "no monthly total. For your own, give %s.",
-                     answer->route->origin, answer->route->region,
-                     question->name ? "origin and region" : "--origin and --region");
+        stow_plan_warn(
+            question->plan,
+            "Costs use the prices from %s to %s, only to compare the policies, and are in "
+            "no monthly total. For your own, give %s.",
+            answer->route->origin, answer->route->region,
+            question->is_in_spec ? "origin and region" : "--origin and --region");
     } else if (isnan(answer->study.scored_parts_a_month)) {
-        stow_warn_of(question, "The scored reads span less than an hour, which is too little to "
-                               "scale to a month, so their traffic is in no monthly total.");
+        stow_plan_warn(question->plan,
+                       "The scored reads span less than an hour, which is too little to "
+                       "scale to a month, so their traffic is in no monthly total.");
     } else {
         bill_traffic(answer);
     }
-    if (!isnan(question->cache_usd_per_gib_month)) {
-        stow_bill_for(question,
-                      (struct stow_line_item){
-                          .part = "prefetch cache",
-                          .what = "cache space",
-                          .region = answer->route->is_assumed ? NULL : answer->route->region,
-                          .quantity = (double)question->cache_bytes / STOW_BYTES_PER_GIB,
-                          .unit = "GiB-month",
-                          .unit_usd = question->cache_usd_per_gib_month,
-                          .price_note = "your price"});
-    } else if (question->name) {
-        stow_warn_of(question, "The cache's own space is not in the total. To count it, give "
-                               "cache_usd_per_gib_month.");
-    }
+    stow_bill_caches(question, "prefetch cache", 1,
+                     answer->route->is_assumed ? NULL : answer->route->region);
 }
 
 static cJSON *clusters_document(const struct stow_trial *trial, struct stow_arena *arena)
@@ -212,7 +203,7 @@ bool stow_answer_prefetch(struct stow_block_question *question, struct stow_stud
                                 &answer.study, err)) {
         return false;
     }
-    cJSON *section = question->section;
+    cJSON *section = question->plan->document;
     const struct stow_trial *mined = answer.study.policies[number_of(&stow_cluster_policy)].trial;
     put_settings(&answer, section);
     stow_put_text(section, "recommended", stow_prefetch_policies[answer.study.recommended]->name);

@@ -1,5 +1,4 @@
-/* section.h: the answer of `prefetch`, which is also an entry of a plan's `prefetch`
- * (schemas/prefetch-section.schema.json). */
+/* section.h: the answer of `prefetch` (schemas/prefetch.schema.json). */
 #ifndef STOW_OPTIMIZER_PREFETCH_SECTION_H
 #define STOW_OPTIMIZER_PREFETCH_SECTION_H
 

@@ -5,13 +5,12 @@
  * the neighbours become fewer or less alike, so an object with no peers is still served. */
 #include "optimizer/prefetch/neighbours.h"
 #include "optimizer/prefetch/policy.h"
-#include <stdlib.h>
 
 /* The prediction's vote, where a neighbour with the very same vector has 1. */
-#define PREDICTION_VOTE (getenv("PV") ? atof(getenv("PV")) : 1.0)
+#define PREDICTION_VOTE 3.0
 
 struct similarity_state {
-    const struct stow_blocks *blocks;
+    const struct stow_policy_context *context;
     struct stow_vectors vectors;
     bool has_new_blocks; /* Of the last read. */
     struct stow_predictor *predictor;
@@ -22,7 +21,7 @@ struct similarity_state {
 static void *start(const struct stow_policy_context *context)
 {
     struct similarity_state *state = STOW_NEW(context->arena, struct similarity_state, 1);
-    state->blocks = context->blocks;
+    state->context = context;
     state->vectors = stow_vectors_new(context->trace, context->arena);
     state->final = stow_block_pattern_new(context->arena);
     state->votes = stow_block_pattern_new(context->arena);
@@ -32,14 +31,23 @@ static void *start(const struct stow_policy_context *context)
 static void observe(void *opaque, const struct stow_access *read)
 {
     struct similarity_state *state = opaque;
-    state->has_new_blocks = stow_vectors_mark(&state->vectors, state->blocks, read);
+    state->has_new_blocks = stow_vectors_mark(&state->vectors, state->context->blocks, read);
 }
 
 static const struct stow_block_clusters *learn(void *opaque)
 {
     struct similarity_state *state = opaque;
-    state->predictor = stow_predictor_learn(&state->vectors, state->vectors.arena);
+    const struct stow_policy_context *context = state->context;
+    state->predictor =
+        stow_predictor_learn(&state->vectors, context->block_bytes, &context->link, context->arena);
     return NULL;
+}
+
+/* The eighth power: a vague likeness says next to nothing of single blocks. */
+static double vote_of(double similarity)
+{
+    double square = similarity * similarity;
+    return square * square * square * square;
 }
 
 /* Returns the weight of all the voters. */
@@ -53,7 +61,7 @@ static double count_votes(struct similarity_state *state, const struct stow_neig
     }
     const struct stow_vector_entry *entries = state->vectors.entries.items;
     for (size_t i = 0; i < neighbours->count; i++) {
-        double vote = neighbours->items[i].similarity * neighbours->items[i].similarity;
+        double vote = vote_of(neighbours->items[i].similarity);
         total += vote;
         uint32_t at = neighbours->items[i].first_entry;
         for (size_t j = 0; j < STOW_PATTERN_WINDOW && at != STOW_NO_ENTRY; j++) {

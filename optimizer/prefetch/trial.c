@@ -18,6 +18,8 @@ static void set_up(struct run *run, struct stow_arena *scratch)
     trial->degrees = policy->advise ? model->degrees : (struct stow_degrees){.count = 1};
     run->context = (struct stow_policy_context){.trace = trial->trace,
                                                 .blocks = run->blocks,
+                                                .block_bytes = model->block_bytes,
+                                                .link = model->link,
                                                 .mining = model->mining,
                                                 .highest_degree =
                                                     trial->degrees.items[trial->degrees.count - 1],

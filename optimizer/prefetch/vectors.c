@@ -109,9 +109,11 @@ bool stow_vectors_mark(struct stow_vectors *vectors, const struct stow_blocks *b
         }
     }
     size_t added = vectors->entries.count - count_before;
-    if (added > 0) {
-        vectors->entries.items[vectors->entries.count - 1].fresh =
-            (uint8_t)(added < STOW_LONGEST_RUN ? added : STOW_LONGEST_RUN);
+    for (size_t i = count_before; i < vectors->entries.count; i++) {
+        struct stow_vector_entry *entry = &vectors->entries.items[i];
+        entry->added = (uint32_t)added;
+        entry->ends_read = i + 1 == vectors->entries.count;
+        entry->read_bytes = read->event->size_bytes;
     }
     return added > 0;
 }

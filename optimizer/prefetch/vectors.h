@@ -22,8 +22,10 @@ struct stow_vector_entry {
     uint32_t later;      /* In the same object. */
     uint32_t same_index; /* The entry before this one at this index, in another object. */
     uint32_t rank;       /* How many blocks of the object were read before. */
+    uint32_t added;      /* How many entries its read added. */
     uint8_t run;         /* Blocks read without a gap up to this one, to STOW_LONGEST_RUN. */
-    uint8_t fresh;       /* In a read's last entry, how many it added, likewise; else 0. */
+    bool ends_read;
+    uint64_t read_bytes;
 };
 
 struct stow_vector {

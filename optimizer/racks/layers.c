@@ -193,8 +193,9 @@ static void note_reader(struct stow_layers *layers, struct rack *home,
         STOW_PUSH(layers->arena, &reader->homes, read->home);
     }
     reader->homes.items[read->reader.number] = read->home;
-    if (read->homed_number == home->last_readers.count) {
-        STOW_PUSH(layers->arena, &home->last_readers, read->reader);
+    /* A block that was written before anyone read it has a number too, and no reader. */
+    while (home->last_readers.count <= read->homed_number) {
+        STOW_PUSH(layers->arena, &home->last_readers, ((struct stow_rack_slot){0, UINT32_MAX}));
     }
     home->last_readers.items[read->homed_number] = read->reader;
 }

@@ -33,6 +33,7 @@ struct replay {
     struct rack *racks;
     STOW_LIST(struct placement) placements; /* By block. */
     struct stow_layers *layers[STOW_RACK_LAYOUTS];
+    struct stow_layers *ceph;
     struct stow_boundary *boundary;
     double uncached_ms; /* Of reads that no shadow list sees. */
     struct stow_rack_results *results;
@@ -88,6 +89,7 @@ static void drop_everywhere(struct replay *replay, uint32_t block)
         }
         struct stow_rack_slot slot = {rack, (uint32_t)number};
         stow_boundary_drop_local(replay->boundary, slot);
+        stow_layers_drop(replay->ceph, slot);
         for (size_t layout = 0; layout < STOW_RACK_LAYOUTS; layout++) {
             stow_layers_drop(replay->layers[layout], slot);
         }
@@ -118,6 +120,19 @@ static double count_outcome(const struct stow_rack_read *read, struct stow_rack_
     return read->latency_ms[outcome.source];
 }
 
+static void read_through_ceph(struct replay *replay, uint32_t block,
+                              const struct stow_rack_read *read)
+{
+    uint64_t index = stow_blocks_address(replay->blocks, block).index;
+    enum stow_link_level source = STOW_LAKE_LINK;
+    if (index <= (STOW_CEPH_HEAD_BYTES - 1) / replay->model->block_bytes) {
+        replay->results->head_bytes += (double)read->wanted_bytes;
+    } else {
+        source = stow_layers_read(replay->ceph, read).source;
+    }
+    replay->results->ceph_total_ms += read->latency_ms[source];
+}
+
 static void read_piece(struct replay *replay, uint32_t rack, const struct stow_piece *piece,
                        double *latency_ms)
 {
@@ -128,9 +143,7 @@ static void read_piece(struct replay *replay, uint32_t rack, const struct stow_p
                                   .wanted_bytes = piece->wanted_bytes,
                                   .block_bytes = piece->block_bytes};
     time_read(replay->model, &read);
-    if (stow_blocks_address(replay->blocks, piece->block).index == 0) {
-        replay->results->first_block_bytes += (double)piece->wanted_bytes;
-    }
+    read_through_ceph(replay, piece->block, &read);
     for (size_t layout = 0; layout < STOW_RACK_LAYOUTS; layout++) {
         struct stow_rack_outcome outcome = stow_layers_read(replay->layers[layout], &read);
         latency_ms[layout] += count_outcome(&read, outcome, &replay->results->layouts[layout]);
@@ -143,6 +156,7 @@ static void read_past_caches(struct replay *replay, uint64_t bytes, double *late
     struct stow_rack_read read = {.wanted_bytes = bytes, .block_bytes = bytes};
     time_read(replay->model, &read);
     replay->uncached_ms += read.latency_ms[STOW_LAKE_LINK];
+    replay->results->ceph_total_ms += read.latency_ms[STOW_LAKE_LINK];
     for (size_t layout = 0; layout < STOW_RACK_LAYOUTS; layout++) {
         latency_ms[layout] += count_outcome(&read, (struct stow_rack_outcome){STOW_LAKE_LINK, 0},
                                             &replay->results->layouts[layout]);
@@ -184,7 +198,9 @@ static void set_up(struct replay *replay)
                                                stow_rack_layouts[layout].has_local,
                                                stow_rack_layouts[layout].has_shared};
         replay->layers[layout] = stow_layers_new(settings, replay->arena);
-        if (layout == STOW_SPLIT) {
+        if (layout == STOW_LOCAL_ONLY) {
+            replay->ceph = stow_layers_new(settings, replay->arena);
+        } else if (layout == STOW_SPLIT) {
             replay->boundary = stow_boundary_new(replay->layers[layout], settings, replay->arena);
         }
     }

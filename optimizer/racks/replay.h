@@ -6,6 +6,9 @@
 #include "optimizer/blocks/timeline.h"
 #include "optimizer/racks/boundary.h"
 
+/* By default, a RADOS gateway keeps this much of an object in a head that may change. */
+#define STOW_CEPH_HEAD_BYTES (UINT64_C(4) << 20)
+
 struct stow_rack_layout {
     const char *name;
     const char *summary;
@@ -43,7 +46,8 @@ struct stow_layout_result {
 
 struct stow_rack_results {
     size_t rack_count;
-    double first_block_bytes; /* Of what was asked for, from the first block of an object. */
+    double head_bytes;    /* Of what was asked for, from blocks that start in an object's head. */
+    double ceph_total_ms; /* Under local-only with no head ever cached, as in upstream Ceph. */
     struct stow_layout_result layouts[STOW_RACK_LAYOUTS];
     /* Of `split`: the racks' mean at the end of each slice, and each rack's at the very end. */
     double local_share_by_slice[STOW_MOST_SLICES];

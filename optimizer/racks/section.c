@@ -42,6 +42,11 @@ static double mean_ms(const struct answer *answer, size_t layout)
     return stow_timeline_mean_ms(&answer->results.layouts[layout].latency);
 }
 
+static double ceph_mean_ms(const struct answer *answer)
+{
+    return answer->results.ceph_total_ms / (double)answer->results.layouts[0].latency.reads;
+}
+
 static size_t recommend(const struct answer *answer)
 {
     size_t pure =
@@ -103,8 +108,9 @@ static void put_results(const struct answer *answer, size_t recommended, cJSON *
         stow_put_number(speeds, link_names[link], answer->model.link_gbps[link]);
     }
     double read_bytes = answer->results.layouts[0].link_bytes[STOW_RACK_LINK];
-    stow_put_number(section, "first_block_share",
-                    answer->results.first_block_bytes / fmax(read_bytes, 1));
+    cJSON *ceph = stow_put_object(section, "upstream_ceph");
+    stow_put_number(ceph, "mean_latency_ms", ceph_mean_ms(answer));
+    stow_put_number(ceph, "head_share", answer->results.head_bytes / fmax(read_bytes, 1));
     stow_put_text(section, "recommended", stow_rack_layouts[recommended].name);
     cJSON *policies = stow_put_array(section, "policies");
     for (size_t layout = 0; layout < STOW_RACK_LAYOUTS; layout++) {
@@ -119,55 +125,50 @@ static void put_results(const struct answer *answer, size_t recommended, cJSON *
     }
 }
 
+static void warn_of_ceph(const struct answer *answer, size_t recommended)
+{
+    struct stow_plan *plan = answer->question->plan;
+    double local_ms = mean_ms(answer, STOW_LOCAL_ONLY);
+    if (recommended != STOW_LOCAL_ONLY) {
+        stow_plan_warn(plan,
+                       "Upstream Ceph has only the local layer, so it cannot run %s. It runs "
+                       "local-only, at %s a read.",
+                       stow_rack_layouts[recommended].name,
+                       stow_latency_text(plan->arena, local_ms));
+    }
+    if (ceph_mean_ms(answer) > local_ms * (1 + LEAST_GAIN)) {
+        stow_plan_warn(plan,
+                       "Upstream Ceph never caches an object's head, by default its first 4 MiB. "
+                       "That would take local-only from %s to %s a read.",
+                       stow_latency_text(plan->arena, local_ms),
+                       stow_latency_text(plan->arena, ceph_mean_ms(answer)));
+    }
+}
+
 static void warn(const struct answer *answer, size_t recommended)
 {
     const struct stow_block_question *question = answer->question;
     struct stow_arena *arena = question->plan->arena;
     if (question->census.siteless_reads > 0) {
-        stow_warn_of(question, "Left out for naming no rack: %s.",
-                     stow_count_text(arena, (double)question->census.siteless_reads, "read"));
+        stow_plan_warn(question->plan, "Left out for naming no rack: %s.",
+                       stow_count_text(arena, (double)question->census.siteless_reads, "read"));
     }
     if (answer->results.rack_count == 1) {
-        stow_warn_of(question, "The trace names one rack, so the layouts cannot differ.");
+        stow_plan_warn(question->plan, "The trace names one rack, so the layouts cannot differ.");
     }
     for (size_t link = 0; link < STOW_LINK_LEVELS; link++) {
         double link_count = link == STOW_LAKE_LINK ? 1 : (double)answer->results.rack_count;
         double gbps = mean_gbps(answer, recommended, link) / link_count;
         if (gbps > answer->model.link_gbps[link]) {
-            stow_warn_of(question,
-                         "Under %s the %s link carries %s Gbit/s on average, more than its speed. "
-                         "Queues are not modelled, so reads would wait longer than shown.",
-                         stow_rack_layouts[recommended].name, link_names[link],
-                         stow_number_text(arena, gbps));
+            stow_plan_warn(
+                question->plan,
+                "Under %s the %s link carries %s Gbit/s on average, more than its speed. "
+                "Queues are not modelled, so reads would wait longer than shown.",
+                stow_rack_layouts[recommended].name, link_names[link],
+                stow_number_text(arena, gbps));
         }
     }
-    if (recommended != STOW_LOCAL_ONLY) {
-        stow_warn_of(
-            question,
-            "Upstream Ceph has only the local layer, so it cannot run %s. With local-only "
-            "a read takes %s longer.",
-            stow_rack_layouts[recommended].name,
-            stow_percent_text(arena,
-                              mean_ms(answer, STOW_LOCAL_ONLY) / mean_ms(answer, recommended) - 1));
-    }
-}
-
-static void bill(const struct answer *answer)
-{
-    const struct stow_block_question *question = answer->question;
-    if (!isnan(question->cache_usd_per_gib_month)) {
-        double bytes = (double)answer->results.rack_count * (double)question->cache_bytes;
-        stow_bill_for(question,
-                      (struct stow_line_item){.part = "rack caches",
-                                              .what = "cache devices",
-                                              .quantity = bytes / STOW_BYTES_PER_GIB,
-                                              .unit = "GiB-month",
-                                              .unit_usd = question->cache_usd_per_gib_month,
-                                              .price_note = "your price"});
-    } else if (question->name) {
-        stow_warn_of(question, "The racks' caches are not in the total. To count them, give "
-                               "cache_usd_per_gib_month.");
-    }
+    warn_of_ceph(answer, recommended);
 }
 
 bool stow_answer_racks(struct stow_block_question *question,
@@ -193,8 +194,8 @@ bool stow_answer_racks(struct stow_block_question *question,
         return false;
     }
     size_t recommended = recommend(&answer);
-    put_results(&answer, recommended, question->section);
+    put_results(&answer, recommended, question->plan->document);
     warn(&answer, recommended);
-    bill(&answer);
+    stow_bill_caches(question, "rack caches", answer.results.rack_count, NULL);
     return true;
 }

@@ -1,5 +1,4 @@
-/* section.h: the answer of `racks`, which is also an entry of a plan's `racks`
- * (schemas/racks-section.schema.json). */
+/* section.h: the answer of `racks` (schemas/racks.schema.json). */
 #ifndef STOW_OPTIMIZER_RACKS_SECTION_H
 #define STOW_OPTIMIZER_RACKS_SECTION_H
 

@@ -45,11 +45,13 @@ static void note_differences(struct stow_node section, struct stow_export *expor
                          "%sThe plan used blocks of %s. These settings leave Ceph's at 4 MiB.",
                          label, stow_size_text(arena, block_bytes));
     }
-    double head_share = stow_get_number(section, "first_block_share", STOW_SHARE);
+    struct stow_node ceph = stow_get_object(section, "upstream_ceph");
     stow_export_note(export,
-                     "%sCeph does not cache an object's head, by default its first 4 MiB. First "
-                     "blocks are %s of the bytes read here, and the plan counts them as cached.",
-                     label, stow_percent_text(arena, head_share));
+                     "%sCeph does not cache an object's head, by default its first 4 MiB. Heads "
+                     "are %s of the bytes read here; without them, expect %s a read.",
+                     label,
+                     stow_percent_text(arena, stow_get_number(ceph, "head_share", STOW_SHARE)),
+                     stow_latency_text(arena, stow_mean_latency_ms(ceph)));
 }
 
 static void put_section(struct stow_node section, struct stow_tally *taken, cJSON *root,

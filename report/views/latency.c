@@ -16,6 +16,14 @@ const char *stow_change_text(struct stow_arena *arena, double value, double base
                        value < baseline ? "less" : "more");
 }
 
+const char *stow_comparison_text(struct stow_arena *arena, double value, double baseline,
+                                 const char *name)
+{
+    const char *change = stow_change_text(arena, value, baseline);
+    return stow_format(arena, "%s %s %s", change, stow_same(change, "the same") ? "as" : "than",
+                       name);
+}
+
 double stow_mean_latency_ms(struct stow_node policy)
 {
     return stow_get_number(policy, "mean_latency_ms", STOW_ZERO_OR_MORE);

@@ -7,6 +7,10 @@
 /* "12% less", "3% more" or "the same". */
 const char *stow_change_text(struct stow_arena *arena, double value, double baseline);
 
+/* "12% less than NAME", or "the same as NAME". */
+const char *stow_comparison_text(struct stow_arena *arena, double value, double baseline,
+                                 const char *name);
+
 double stow_mean_latency_ms(struct stow_node policy);
 /* The entry of the section's `policies` with this name. It is an error if there is none. */
 struct stow_node stow_named_policy(struct stow_node section, const char *name);

@@ -9,6 +9,15 @@ static double figure(struct stow_node node, const char *key)
     return stow_get_number(node, key, STOW_ZERO_OR_MORE);
 }
 
+/* Three figures: a short trace costs less than a cent, and its policies must still differ. */
+static const char *cost_text(struct stow_arena *arena, double usd)
+{
+    if (usd >= 1 || usd < 1e-9) {
+        return stow_usd_text(arena, usd);
+    }
+    return stow_format(arena, "$%.*f", 2 - (int)floor(log10(usd)), usd);
+}
+
 static const char *choice_text(struct stow_node policy, struct stow_arena *arena)
 {
     const char *name = stow_get_text(policy, "name");
@@ -16,22 +25,31 @@ static const char *choice_text(struct stow_node policy, struct stow_arena *arena
     return degree > 0 ? stow_format(arena, "%s at degree %.0f", name, degree) : name;
 }
 
-static const char *against_baseline(struct stow_node section, const char *key,
-                                    struct stow_arena *arena)
+static const char *against(struct stow_node section, const char *name, const char *key,
+                           struct stow_arena *arena)
 {
-    struct stow_node chosen = stow_recommended_policy(section);
-    struct stow_node baseline = stow_named_policy(section, "lru");
-    const char *change = stow_change_text(arena, figure(chosen, key), figure(baseline, key));
-    if (chosen.json == baseline.json) {
+    return stow_comparison_text(arena, figure(stow_recommended_policy(section), key),
+                                figure(stow_named_policy(section, name), key), name);
+}
+
+/* Also against gds, where its eviction alone gives part of the gain. */
+static const char *against_baselines(struct stow_node section, const char *key,
+                                     struct stow_arena *arena)
+{
+    const char *chosen = stow_get_text(section, "recommended");
+    if (stow_same(chosen, "lru")) {
         return NULL;
     }
-    return stow_format(arena, "%s %s lru", change, stow_same(change, "the same") ? "as" : "than");
+    const char *text = against(section, "lru", key, arena);
+    return stow_same(chosen, "cluster")
+               ? stow_format(arena, "%s, %s", text, against(section, "gds", key, arena))
+               : text;
 }
 
 static const char *verdict_text(struct stow_node section, struct stow_arena *arena)
 {
     bool is_worth_it = figure(stow_recommended_policy(section), "prefetches") > 0;
-    return stow_format(arena, "%s, when it may cost up to %s%% more than lru",
+    return stow_format(arena, "%s within %s%% of lru's cost",
                        is_worth_it ? "fetching ahead pays" : "fetching ahead does not pay",
                        stow_number_text(arena, figure(section, "max_extra_cost_percent")));
 }
@@ -58,7 +76,7 @@ static void add_run(struct stow_node section, struct stow_node policy, struct st
     stow_cell_text(table, stow_get_text(policy, "name"));
     stow_cell_figure(table, degree, degree > 0 ? stow_number_text(table->arena, degree) : "-");
     stow_cell_figure(table, latency_ms, stow_latency_text(table->arena, latency_ms));
-    stow_cell_price(table, figure(run, "usd"));
+    stow_cell_figure(table, figure(run, "usd"), cost_text(table->arena, figure(run, "usd")));
     stow_cell_usd(table, stow_get_number_or(run, "usd_per_month", STOW_ZERO_OR_MORE, NAN));
     stow_cell_percent(table, stow_get_number(run, "hit_ratio", STOW_SHARE));
     stow_cell_size(table, figure(run, "egress_bytes"));
@@ -127,7 +145,7 @@ static void add_equal_cost(struct stow_node section, struct stow_page *page)
     STOW_EACH (entry, stow_get(section, "equal_cost")) {
         double sequential_ms = figure(entry, "sequential_latency_ms");
         double similarity_ms = figure(entry, "similarity_latency_ms");
-        stow_cell_price(table, figure(entry, "usd"));
+        stow_cell_figure(table, figure(entry, "usd"), cost_text(page->arena, figure(entry, "usd")));
         stow_cell_figure(table, sequential_ms, stow_latency_text(page->arena, sequential_ms));
         stow_cell_figure(table, similarity_ms, stow_latency_text(page->arena, similarity_ms));
         stow_cell_number(table, figure(entry, "degree"));
@@ -174,8 +192,8 @@ static void add_cost_fact(struct stow_node document, struct stow_page *page)
                            ? stow_format(arena, "%s a month",
                                          stow_usd_text(arena, figure(chosen, "usd_per_month")))
                            : stow_format(arena, "%s over the scored reads",
-                                         stow_price_text(arena, figure(chosen, "usd")));
-    stow_page_fact(page, "Egress and GETs", cost, against_baseline(document, "usd", arena));
+                                         cost_text(arena, figure(chosen, "usd")));
+    stow_page_fact(page, "Egress and GETs", cost, against_baselines(document, "usd", arena));
 }
 
 static void view_prefetch(struct stow_node document, struct stow_page *page)
@@ -185,7 +203,7 @@ static void view_prefetch(struct stow_node document, struct stow_page *page)
     page->title = "Prefetching";
     stow_page_fact(page, "Recommended", choice_text(chosen, arena), verdict_text(document, arena));
     stow_page_fact(page, "Latency", stow_latency_text(arena, stow_mean_latency_ms(chosen)),
-                   against_baseline(document, "mean_latency_ms", arena));
+                   against_baselines(document, "mean_latency_ms", arena));
     add_cost_fact(document, page);
     stow_page_fact(page, "Cache", stow_size_text(arena, figure(document, "cache_bytes")),
                    stow_format(arena, "for a working set of %s",

@@ -18,12 +18,10 @@ static const char *comparison_text(struct stow_node section, struct stow_arena *
     struct stow_texts parts = {0};
     STOW_EACH (policy, stow_get_array(section, "policies")) {
         if (policy.json != chosen.json) {
-            const char *change =
-                stow_change_text(arena, stow_mean_latency_ms(chosen), stow_mean_latency_ms(policy));
             STOW_PUSH(arena, &parts,
-                      stow_format(arena, "%s %s %s", change,
-                                  stow_same(change, "the same") ? "as" : "than",
-                                  stow_get_text(policy, "name")));
+                      stow_comparison_text(arena, stow_mean_latency_ms(chosen),
+                                           stow_mean_latency_ms(policy),
+                                           stow_get_text(policy, "name")));
         }
     }
     return stow_join(arena, &parts, ", ");
