@@ -2,27 +2,10 @@
 
 #include <math.h>
 
-#include "optimizer/cache/learning/reuses.h"
 #include "workloads/curves/reuse.h"
 
 enum {
     BINS_BETWEEN_POINTS = 8
-};
-
-/* What a tier that reaches one distance takes over. */
-struct relief {
-    double ms;
-    struct stow_usage usage;
-};
-
-struct stow_timings {
-    bool is_in_memory;
-    double reads;
-    double ms;
-    /* The tier fetches whole blocks where the policy alone would pass a part through. */
-    struct stow_usage extra;
-    size_t end_bin;
-    struct relief bins[STOW_REUSE_BINS];
 };
 
 struct stow_timings *stow_timings_new(bool is_in_memory, struct stow_arena *arena)
@@ -39,17 +22,16 @@ static void add_relief(struct stow_timings *timings, enum stow_serving serving,
     struct stow_demand demand = stow_access_demand(read, &(struct stow_billing){0});
     struct stow_usage fetch = {.fetches = 1, .fetched_bytes = read->bytes};
     if (serving == STOW_SERVED_BY_PASS && read->kind == STOW_ACCESS_READ) {
-        stow_usage_add(&timings->extra, fetch, 1);
-        stow_usage_add(&timings->extra, stow_pass_usage(&demand), -1);
+        stow_usage_add(&timings->sums.extra, fetch, 1);
+        stow_usage_add(&timings->sums.extra, stow_pass_usage(&demand), -1);
     }
     if (distance_bytes == STOW_COLD) {
         return;
     }
     size_t bin = stow_reuse_bin_of((double)distance_bytes);
-    timings->end_bin = bin < timings->end_bin ? timings->end_bin : bin + 1;
-    timings->bins[bin].ms += saved_ms;
+    timings->sums.bins[bin].ms += saved_ms;
     if (serving != STOW_SERVED_BY_FILL) {
-        stow_usage_add(&timings->bins[bin].usage,
+        stow_usage_add(&timings->sums.bins[bin].usage,
                        serving == STOW_SERVED_BY_HIT ? stow_hit_usage(&demand) : fetch, 1);
     }
 }
@@ -69,8 +51,8 @@ void stow_timings_add(struct stow_timings *const *timings, const enum stow_servi
         double hit_ms =
             from_ms[timings[i]->is_in_memory ? STOW_FROM_MEMORY : STOW_FROM_LOCAL_STORE];
         double ms = servings[i] == STOW_SERVED_BY_HIT ? hit_ms : from_ms[STOW_FROM_REMOTE_STORE];
-        timings[i]->reads += read->share;
-        timings[i]->ms += ms;
+        timings[i]->sums.reads += read->share;
+        timings[i]->sums.ms += ms;
         if (!timings[i]->is_in_memory) {
             add_relief(timings[i], servings[i], read, distance_bytes,
                        ms - from_ms[STOW_FROM_MEMORY]);
@@ -78,9 +60,19 @@ void stow_timings_add(struct stow_timings *const *timings, const enum stow_servi
     }
 }
 
+/* No larger tier would serve another read. */
+static size_t end_bin_of(const struct stow_timings *timings)
+{
+    size_t end_bin = STOW_REUSE_BINS;
+    while (end_bin > 0 && timings->sums.bins[end_bin - 1].ms == 0) {
+        end_bin--;
+    }
+    return end_bin;
+}
+
 static double mean_ms(const struct stow_timings *timings, double saved_ms)
 {
-    return timings->reads > 0 ? (timings->ms - saved_ms) / timings->reads : 0;
+    return timings->sums.reads > 0 ? (timings->sums.ms - saved_ms) / timings->sums.reads : 0;
 }
 
 struct stow_memory_tier stow_memory_tier(const struct stow_timings *timings, double target_ms,
@@ -88,16 +80,17 @@ struct stow_memory_tier stow_memory_tier(const struct stow_timings *timings, dou
 {
     struct stow_memory_tier tier = {.without_ms = mean_ms(timings, 0)};
     tier.mean_latency_ms = tier.without_ms;
+    size_t end_bin = end_bin_of(timings);
     double saved_ms = 0;
-    for (size_t bin = 0; bin < timings->end_bin && tier.mean_latency_ms > target_ms; bin++) {
-        saved_ms += timings->bins[bin].ms;
-        stow_usage_add(&tier.change, timings->bins[bin].usage, -1);
+    for (size_t bin = 0; bin < end_bin && tier.mean_latency_ms > target_ms; bin++) {
+        saved_ms += timings->sums.bins[bin].ms;
+        stow_usage_add(&tier.change, timings->sums.bins[bin].usage, -1);
         tier.mean_latency_ms = mean_ms(timings, saved_ms);
         tier.size_bytes = stow_reuse_edge(bin);
         tier.offer = nodes ? stow_nodes_offer(nodes, bin) : NULL;
     }
     if (tier.size_bytes > 0) {
-        stow_usage_add(&tier.change, timings->extra, 1);
+        stow_usage_add(&tier.change, timings->sums.extra, 1);
     }
     tier.meets_target = tier.mean_latency_ms <= target_ms;
     return tier;
@@ -112,11 +105,12 @@ static void put_point(cJSON *points, double size_bytes, double latency_ms)
 
 void stow_put_latency_curve(cJSON *points, const struct stow_timings *timings)
 {
+    size_t end_bin = end_bin_of(timings);
     double saved_ms = 0;
     put_point(points, 0, mean_ms(timings, 0));
-    for (size_t bin = 0; bin < timings->end_bin; bin++) {
-        saved_ms += timings->bins[bin].ms;
-        bool is_shown = bin % BINS_BETWEEN_POINTS == 0 || bin + 1 == timings->end_bin;
+    for (size_t bin = 0; bin < end_bin; bin++) {
+        saved_ms += timings->sums.bins[bin].ms;
+        bool is_shown = bin % BINS_BETWEEN_POINTS == 0 || bin + 1 == end_bin;
         if (is_shown && saved_ms > 0) {
             put_point(points, stow_reuse_edge(bin), mean_ms(timings, saved_ms));
         }

@@ -8,6 +8,7 @@
 
 #include "catalogs/latency.h"
 #include "optimizer/cache/copies/accesses.h"
+#include "optimizer/cache/learning/reuses.h"
 #include "optimizer/cache/pricing/nodes.h"
 
 enum stow_serving {
@@ -16,8 +17,23 @@ enum stow_serving {
     STOW_SERVED_BY_FILL,
 };
 
+/* What a tier that reaches one distance takes over. */
+struct stow_relief {
+    double ms;
+    struct stow_usage usage;
+};
+
 /* Of one policy's reads. */
-struct stow_timings;
+struct stow_timings {
+    bool is_in_memory;
+    struct {
+        double reads;
+        double ms;
+        /* The tier fetches whole blocks where the policy alone would pass a part through. */
+        struct stow_usage extra;
+        struct stow_relief bins[STOW_REUSE_BINS];
+    } sums;
+};
 
 struct stow_memory_tier {
     bool meets_target; /* If not, the figures are those of the best tier there is. */

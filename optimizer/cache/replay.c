@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "optimizer/cache/parts/whole.h"
 #include "optimizer/cache/policies/oracle.h"
 #include "workloads/curves/reuse.h"
 
@@ -25,7 +26,6 @@ struct run {
     STOW_LIST(struct stow_touch) touches;
     double due_s;
     bool is_warm;
-    double original_copies;
 };
 
 static void add_policy(struct run *run, const struct stow_policy *policy)
@@ -95,8 +95,8 @@ static void mirror_original(struct run *run, struct stow_stock *stock,
         stow_stock_enlarge(stock, read->copy, held_bytes, read->bytes);
     }
     stow_enter_fetch(stock->ledger, 0, fetch);
-    run->original_copies += fetch.requests;
-    run->replay->original_bytes += fetch.bytes;
+    run->replay->original.requests += fetch.requests;
+    run->replay->original.bytes += fetch.bytes;
 }
 
 static inline enum stow_serving serve(struct run *run, struct stow_rule *rule,
@@ -207,6 +207,17 @@ find_distances(struct run *run, const struct stow_copy_access *accesses, size_t 
     return run->touches.items;
 }
 
+/* Among all the keys. The copies that were used in between stand for more, but not this one. */
+static inline uint64_t whole_distance(const struct run *run, const struct stow_touch *touch)
+{
+    double share = run->settings->sharing.seen_share;
+    if (share == 1 || touch->distance == STOW_COLD) {
+        return touch->distance;
+    }
+    double between_bytes = (double)(touch->distance - touch->former_bytes) / share;
+    return (uint64_t)fmin(between_bytes + (double)touch->former_bytes, 0x1p63);
+}
+
 STOW_PREFETCHER void prefetch(const struct run *run, uint32_t copy)
 {
     stow_slot_prefetch(&run->evidence->trails, copy, sizeof(struct stow_trail));
@@ -220,6 +231,15 @@ STOW_PREFETCHER void prefetch(const struct run *run, uint32_t copy)
     }
 }
 
+STOW_PREFETCHER void prefetch_neighbours(const struct run *run, uint32_t copy)
+{
+    for (size_t i = 0; i < run->replay->policy_count; i++) {
+        if (run->replay->rules[i].lru) {
+            stow_recency_prefetch_neighbours(run->replay->rules[i].lru, copy);
+        }
+    }
+}
+
 static void replay_batch(struct run *run, const struct stow_copy_access *accesses, size_t count)
 {
     struct stow_replay *replay = run->replay;
@@ -228,6 +248,7 @@ static void replay_batch(struct run *run, const struct stow_copy_access *accesse
         const struct stow_copy_access *access = &accesses[i];
         if (i + PREFETCH_DISTANCE < count) {
             prefetch(run, access[PREFETCH_DISTANCE].copy);
+            prefetch_neighbours(run, access[PREFETCH_DISTANCE / 2].copy);
         }
         if (access->time_s >= run->due_s) {
             run->due_s = stow_rules_decide(replay->rules, replay->policy_count, access->time_s);
@@ -237,7 +258,7 @@ static void replay_batch(struct run *run, const struct stow_copy_access *accesse
             run->is_warm = true;
         }
         uint64_t distance_bytes =
-            access->kind == STOW_ACCESS_BLIND_READ ? STOW_COLD : touch++->distance;
+            access->kind == STOW_ACCESS_BLIND_READ ? STOW_COLD : whole_distance(run, touch++);
         if (stow_is_read(access)) {
             replay_read(run, access, distance_bytes);
         } else {
@@ -250,12 +271,13 @@ static void replay_batch(struct run *run, const struct stow_copy_access *accesse
 static void mirror_unread_data(const struct run *run, struct stow_stock *stock)
 {
     struct stow_replay *replay = run->replay;
-    double read_bytes = replay->original_bytes;
+    double read_bytes = replay->original.bytes;
     double given_bytes = run->settings->dataset_bytes;
     replay->dataset_bytes =
         given_bytes > 0 ? fmax(given_bytes, read_bytes) : read_bytes / (1 - STOW_UNREAD_SHARE);
     double unread_bytes = replay->dataset_bytes - read_bytes;
-    double copy_bytes = read_bytes > 0 ? read_bytes / run->original_copies : STOW_BYTES_PER_MIB;
+    double copy_bytes =
+        read_bytes > 0 ? read_bytes / replay->original.requests : STOW_BYTES_PER_MIB;
     struct stow_demand copy = stow_copy_demand(&stock->billing, copy_bytes);
     stow_usage_add(stow_ledger_at(stock->ledger, 0), stow_fill_usage(&copy),
                    unread_bytes / copy_bytes);
@@ -270,16 +292,16 @@ static void finish(struct run *run)
         take_snapshot(run, replay->span_s / 2, &replay->when_warm);
     }
     take_snapshot(run, replay->span_s, &replay->at_end);
+    for (uint32_t copy = 0; copy < run->evidence->trails.count; copy++) {
+        for (size_t i = 0; i < replay->policy_count; i++) {
+            held_now(&replay->rules[i], copy, replay->span_s);
+        }
+        double bytes = stow_trail_of(run->evidence, copy)->bytes;
+        replay->sizes.bytes += bytes;
+        replay->sizes.squared_bytes += bytes * bytes;
+    }
     for (size_t i = 0; i < replay->policy_count; i++) {
-        const struct stow_rule *rule = &replay->rules[i];
-        for (size_t copy = 0; rule->policy->expiry_s && copy < run->evidence->trails.count;
-             copy++) {
-            held_now(rule, (uint32_t)copy, replay->span_s);
-        }
-        if (rule->policy->is_mirror) {
-            mirror_unread_data(run, rule->stock);
-        }
-        stow_stock_close(rule->stock);
+        stow_stock_close(&replay->stocks[i]);
     }
 }
 
@@ -299,6 +321,8 @@ struct stow_replay *stow_replay(const struct stow_trace *trace,
         .oracle = stow_oracle_new(settings->route, settings->billing, replay->oracle_ledger, arena),
         .reuse = stow_reuse_new(arena, stow_trace_facts(trace)->object_count),
     };
+    run.evidence->sharing = settings->sharing;
+    replay->evidence = run.evidence;
     for (size_t i = 0; i < STOW_MOST_POLICIES; i++) {
         if (!policies[i]->is_in_memory || settings->nodes) {
             add_policy(&run, policies[i]);
@@ -311,6 +335,8 @@ struct stow_replay *stow_replay(const struct stow_trace *trace,
     }
     replay->counts = stow_accesses_counts(source);
     finish(&run);
+    stow_make_whole(replay, &settings->sharing, stow_trace_facts(trace));
+    mirror_unread_data(&run, &replay->stocks[stow_replay_index(replay, &stow_replicate_policy)]);
     return stow_ok(err) ? replay : NULL;
 }
 

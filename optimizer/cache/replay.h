@@ -21,6 +21,7 @@ struct stow_replay_settings {
     struct stow_route route;
     struct stow_billing billing;
     struct stow_access_settings accesses;
+    struct stow_sharing sharing;
     bool writes_in_region;
     double lifecycle_days;                  /* 0 for the policy's choice. */
     double dataset_bytes;                   /* 0 if unknown. */
@@ -34,8 +35,15 @@ struct stow_snapshot {
     struct stow_reuses distances;
 };
 
+/* Over the copies that were ever used, at their last size. */
+struct stow_size_sums {
+    double bytes;
+    double squared_bytes;
+};
+
 struct stow_replay {
     double span_s;
+    struct stow_evidence *evidence;
     size_t policy_count;
     struct stow_rule rules[STOW_MOST_POLICIES];
     struct stow_stock stocks[STOW_MOST_POLICIES];     /* Each has its policy's ledger. */
@@ -44,8 +52,9 @@ struct stow_replay {
     struct stow_snapshot when_warm;
     struct stow_snapshot at_end;
     struct stow_access_counts counts;
-    double original_bytes; /* Read in the trace, and there from before it began. */
-    double dataset_bytes;  /* What `replicate` copied at the start. */
+    struct stow_fetched original; /* Read in the trace, and there from before it began. */
+    struct stow_size_sums sizes;
+    double dataset_bytes; /* What `replicate` copied at the start. */
 };
 
 /* NULL on failure. */

@@ -149,6 +149,7 @@ struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *probl
         .billing = stow_tariff_billing(tariff, problem->pack_bytes),
         .accesses = {problem->block_bytes > 0 ? problem->block_bytes : STOW_USUAL_BLOCK_BYTES,
                      problem->fetches_whole, problem->observer},
+        .sharing = STOW_ALL_KEYS,
         .writes_in_region = problem->writes_in_region,
         .lifecycle_days = problem->lifecycle_days,
         .dataset_bytes = problem->dataset_bytes,

@@ -113,12 +113,12 @@ static void put_assumptions(const struct stow_cache_study *study, struct stow_pl
             plan->defaults, "dataset_size", stow_size_text(arena, replay->dataset_bytes),
             stow_format(arena, "for replicate: Macaron's assumption that %s of data goes unread",
                         stow_percent_text(arena, STOW_UNREAD_SHARE)));
-    } else if (problem->dataset_bytes < replay->original_bytes) {
+    } else if (problem->dataset_bytes < replay->original.bytes) {
         stow_plan_warn(plan,
                        "The dataset's size is given as %s, but the trace reads %s that it never "
                        "wrote. replicate copies the larger.",
                        stow_size_text(arena, problem->dataset_bytes),
-                       stow_size_text(arena, replay->original_bytes));
+                       stow_size_text(arena, replay->original.bytes));
     }
     if (problem->block_bytes == 0 && stow_uses_blocks(problem->trace)) {
         stow_record_default(plan->defaults, "block_size",

@@ -25,6 +25,7 @@ void stow_recency_resize(struct stow_recency *lru, double capacity_bytes, double
     while (lru->held_bytes > capacity_bytes && links[0].newer != 0) {
         uint32_t oldest = links[0].newer;
         stow_stock_drop(lru->stock, oldest - 1, unlink_item(lru, links, oldest), now_s);
+        __builtin_prefetch(&links[links[links[0].newer].newer], 1);
     }
 }
 

@@ -30,4 +30,14 @@ STOW_PREFETCHER void stow_recency_prefetch(const struct stow_recency *lru, uint3
     stow_slot_prefetch(&lru->links, copy + 1ULL, sizeof(struct stow_recency_link));
 }
 
+/* For a copy whose own link was asked for a little earlier. */
+STOW_PREFETCHER void stow_recency_prefetch_neighbours(const struct stow_recency *lru, uint32_t copy)
+{
+    const struct stow_recency_link *links = (const void *)lru->links.items;
+    if (copy + 1ULL < lru->links.count) {
+        __builtin_prefetch(&links[links[copy + 1].older], 1);
+        __builtin_prefetch(&links[links[copy + 1].newer], 1);
+    }
+}
+
 #endif

@@ -10,6 +10,7 @@ struct stow_evidence *stow_evidence_new(struct stow_billing billing, double brea
 {
     struct stow_evidence *evidence = STOW_NEW(arena, struct stow_evidence, 1);
     evidence->billing = billing;
+    evidence->sharing = STOW_ALL_KEYS;
     evidence->trails.arena = arena;
     evidence->survival = stow_survival_new(break_even_s, arena);
     return evidence;

@@ -9,7 +9,8 @@
 
 struct stow_evidence {
     struct stow_billing billing;
-    struct stow_slots trails; /* By copy. */
+    struct stow_sharing sharing; /* At first, all the keys. */
+    struct stow_slots trails;    /* By copy. */
     struct stow_reuses gaps;
     struct stow_reuses distances; /* Empty unless stow_evidence_distance() is called. */
     struct stow_survival *survival;
@@ -29,7 +30,7 @@ void stow_evidence_use(struct stow_evidence *evidence, const struct stow_copy_ac
 /* Any copy here has become stale, or its object was deleted. */
 void stow_evidence_change(struct stow_evidence *evidence, const struct stow_copy_access *access);
 
-/* The reuse distance of a use, or STOW_COLD. */
+/* The reuse distance of a use among all the keys, or STOW_COLD. */
 void stow_evidence_distance(struct stow_evidence *evidence, const struct stow_copy_access *access,
                             uint64_t distance_bytes);
 

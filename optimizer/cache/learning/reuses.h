@@ -58,8 +58,6 @@ static inline void stow_reuse_bin_add(struct stow_reuse_bin *sum, const struct s
     sum->ended_byte_s += times * more->ended_byte_s;
 }
 
-void stow_reuses_add(struct stow_reuses *sum, const struct stow_reuses *more, double times);
-
 /* The usage of a cache that admits everything and hits the reads in `within`, but for its rent. */
 struct stow_usage stow_reuses_usage(const struct stow_reuses *reuses,
                                     const struct stow_demand *within);
@@ -68,20 +66,5 @@ struct stow_usage stow_reuses_usage(const struct stow_reuses *reuses,
  * taken to outlast the TTL. */
 struct stow_usage stow_ttl_usage(const struct stow_reuses *gaps,
                                  const struct stow_reuse_bin *within, double ttl_s);
-
-/* The TTL of least expected cost, which may be 0. With a value on hits, SkyStore's rule then takes
- * the longest TTL whose further hits cost no more than that each byte. */
-double stow_cheapest_ttl_s(const struct stow_reuses *gaps, const struct stow_route *route,
-                           double hit_usd_per_byte);
-
-/* Macaron's view of the past: the latest day counts five times as much as the one before. */
-struct stow_recent {
-    struct stow_reuses reuses;
-    double seconds;          /* That those stand for, faded alike. */
-    struct stow_reuses seen; /* The histogram as it was at the last update. */
-    double updated_s;
-};
-
-void stow_recent_update(struct stow_recent *recent, const struct stow_reuses *all, double now_s);
 
 #endif

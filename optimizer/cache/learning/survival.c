@@ -34,10 +34,10 @@ struct class_counts {
     struct ended ages[STOW_AGES + 1]; /* The last is for all older ones. */
     double weight;
     double squared_weight;
-    double bytes;
 };
 
-/* The open gaps that one class began in one round. They are taken to have begun together. */
+/* The open gaps that one class began in one round. All count at the age of the round's middle,
+ * which is the same whichever keys they are of. */
 struct cohort {
     double weight;
     double weighted_s; /* From the round's start. */
@@ -45,6 +45,7 @@ struct cohort {
 
 struct round {
     double start_s;
+    double middle_s;
     struct cohort *cohorts; /* By class. */
 };
 
@@ -56,7 +57,10 @@ struct stow_survival {
     double age_starts_s[STOW_AGES + 1];
     STOW_LIST(struct round) rounds;
     struct class_counts classes[STOW_CLASSES];
-    struct stow_survival_tables tables;
+    struct stow_census census;
+    struct stow_demand sizes[STOW_SIZE_LEVELS];
+    struct stow_use_level uses[STOW_SIZE_LEVELS][STOW_USE_LEVELS];
+    struct stow_survival_tables tables; /* As of the last turn. */
 };
 
 double stow_age_edge_s(double scale_s, size_t age)
@@ -108,7 +112,8 @@ static void start_round(struct stow_survival *survival, double now_s)
     double scale_s = survival->scale_s;
     double length_s = fmin(fmax(now_s / 10, SHORTEST_ROUND * scale_s), USUAL_ROUND * scale_s);
     survival->round_end_s = now_s + fmax(length_s, now_s / 64);
-    struct round round = {now_s, STOW_NEW(survival->arena, struct cohort, STOW_CLASSES)};
+    struct round round = {now_s, (now_s + survival->round_end_s) / 2,
+                          STOW_NEW(survival->arena, struct cohort, STOW_CLASSES)};
     STOW_PUSH(survival->arena, &survival->rounds, round);
 }
 
@@ -136,9 +141,9 @@ double stow_survival_round_end_s(const struct stow_survival *survival)
     return survival->round_end_s;
 }
 
-double stow_survival_class_bytes(const struct stow_survival *survival, size_t class)
+struct stow_census *stow_survival_census(struct stow_survival *survival)
 {
-    return survival->classes[class].bytes;
+    return &survival->census;
 }
 
 /* Whole, so that sums are exact and a cohort empties to exactly 0. */
@@ -147,13 +152,9 @@ static double weight_of(double bytes)
     return (double)((long)sqrt(bytes) + 1);
 }
 
-static struct ended *count_wait(const struct stow_survival *survival, struct ended *ages,
-                                double wait_s, double weight)
+static size_t age_of(const struct stow_survival *survival, double wait_s)
 {
-    size_t age = stow_grid_bin(wait_s * survival->per_scale / YOUNGEST_AGE, 1, STOW_AGES);
-    ages[age].weight += weight;
-    ages[age].waited_s += weight * (wait_s - survival->age_starts_s[age]);
-    return &ages[age];
+    return stow_grid_bin(wait_s * survival->per_scale / YOUNGEST_AGE, 1, STOW_AGES);
 }
 
 static void count_open(struct stow_survival *survival, const struct stow_trail *trail,
@@ -168,7 +169,7 @@ static struct stow_use_level *use_level(struct stow_survival *survival,
                                         const struct stow_trail *trail)
 {
     size_t level = stow_grid_bin(trail->uses + 1.0, 0, STOW_USE_LEVELS) - 1;
-    return &survival->tables.uses[stow_class_parts(trail->class).size][level];
+    return &survival->uses[stow_class_parts(trail->class).size][level];
 }
 
 void stow_survival_end(struct stow_survival *survival, const struct stow_trail *trail, double now_s,
@@ -176,7 +177,10 @@ void stow_survival_end(struct stow_survival *survival, const struct stow_trail *
 {
     double gap_s = now_s - trail->last_s;
     double weight = weight_of(trail->bytes);
-    struct ended *ended = count_wait(survival, survival->classes[trail->class].ages, gap_s, weight);
+    size_t age = age_of(survival, gap_s);
+    struct ended *ended = &survival->classes[trail->class].ages[age];
+    ended->weight += weight;
+    ended->waited_s += weight * (gap_s - survival->age_starts_s[age]);
     count_open(survival, trail, trail->last_s, -weight);
     if (read) {
         ended->reread += weight;
@@ -238,9 +242,10 @@ void stow_survival_begin(struct stow_survival *survival, struct stow_trail *trai
     struct class_counts *counts = &survival->classes[trail->class];
     counts->weight += weight;
     counts->squared_weight += weight * weight;
-    counts->bytes += use->bytes;
+    survival->census.uses[trail->class]++;
+    survival->census.bytes[trail->class] += use->bytes;
     count_open(survival, trail, now_s, weight);
-    stow_demand_add(&survival->tables.sizes[parts.size], use, 1);
+    stow_demand_add(&survival->sizes[parts.size], use, 1);
     if ((trail->uses & (trail->uses - 1)) == 0) {
         use_level(survival, trail)->reached++;
     }
@@ -254,8 +259,10 @@ static struct stow_life_table class_table(const struct stow_survival *survival, 
         const struct round *round = &survival->rounds.items[i];
         struct cohort cohort = round->cohorts[class];
         if (cohort.weight > 0) {
-            double wait_s = now_s - round->start_s - cohort.weighted_s / cohort.weight;
-            count_wait(survival, counts.ages, fmax(wait_s, 0), cohort.weight);
+            size_t age = age_of(survival, now_s - round->middle_s);
+            double wait_s = now_s - round->start_s - survival->age_starts_s[age];
+            counts.ages[age].weight += cohort.weight;
+            counts.ages[age].waited_s += cohort.weight * wait_s - cohort.weighted_s;
         }
     }
     struct stow_life_table table = {.weight = counts.weight,
@@ -281,15 +288,16 @@ void stow_life_table_add(struct stow_life_table *sum, const struct stow_life_tab
     sum->squared_weight += times * more->squared_weight;
 }
 
-const struct stow_survival_tables *stow_survival_turn(struct stow_survival *survival, double now_s)
+const struct stow_survival_tables *stow_survival_turn(struct stow_survival *survival, double now_s,
+                                                      const struct stow_pool *pool)
 {
     struct stow_survival_tables *tables = &survival->tables;
     if (now_s < survival->round_end_s) {
         return tables;
     }
-    memset(tables->by_habit, 0, sizeof tables->by_habit);
-    memset(tables->by_pause, 0, sizeof tables->by_pause);
-    memset(tables->by_size, 0, sizeof tables->by_size);
+    memset(tables, 0, sizeof *tables);
+    memcpy(tables->sizes, survival->sizes, sizeof tables->sizes);
+    memcpy(tables->uses, survival->uses, sizeof tables->uses);
     for (size_t class = 0; class < STOW_CLASSES; class ++) {
         if (survival->classes[class].weight > 0) {
             struct stow_life_table table = class_table(survival, class, now_s);
@@ -299,6 +307,7 @@ const struct stow_survival_tables *stow_survival_turn(struct stow_survival *surv
             stow_life_table_add(&tables->by_size[parts.habit][parts.size], &table, 1);
         }
     }
+    stow_pool(pool, tables, sizeof *tables);
     start_round(survival, now_s);
     return tables;
 }

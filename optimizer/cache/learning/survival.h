@@ -13,6 +13,7 @@
 #include "base/arena.h"
 #include "optimizer/cache/copies/trail.h"
 #include "optimizer/cache/copies/usage.h"
+#include "optimizer/cache/parts/pool.h"
 
 enum {
     STOW_VISIT_LEVELS = 8, /* Just written; first visit; then up to 1.5, 3, 6... recent visits. */
@@ -55,6 +56,12 @@ struct stow_survival_tables {
     struct stow_use_level uses[STOW_SIZE_LEVELS][STOW_USE_LEVELS];
 };
 
+/* The uses that have had each class. */
+struct stow_census {
+    double uses[STOW_CLASSES];
+    double bytes[STOW_CLASSES];
+};
+
 struct stow_survival;
 
 /* Visits, ages and rounds are measured against the break-even time. */
@@ -74,14 +81,14 @@ void stow_survival_begin(struct stow_survival *survival, struct stow_trail *trai
 
 double stow_survival_round_end_s(const struct stow_survival *survival);
 
-/* The tables as of `now_s`, which is the end of this round or was the end of the last. */
-const struct stow_survival_tables *stow_survival_turn(struct stow_survival *survival, double now_s);
+/* The pooled tables as of `now_s`, which is the end of this round or was the end of the last. */
+const struct stow_survival_tables *stow_survival_turn(struct stow_survival *survival, double now_s,
+                                                      const struct stow_pool *pool);
 
 void stow_life_table_add(struct stow_life_table *sum, const struct stow_life_table *more,
                          double times);
 
-/* The bytes of all the uses that have had this class. */
-double stow_survival_class_bytes(const struct stow_survival *survival, size_t class);
+struct stow_census *stow_survival_census(struct stow_survival *survival);
 
 struct stow_class stow_class_parts(size_t class);
 

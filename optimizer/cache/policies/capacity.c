@@ -10,18 +10,26 @@ struct tenancy {
 };
 
 struct state {
-    struct stow_recency lru;
+    double capacity_bytes;
+    struct stow_recency lru; /* With the share of that which its keys have. */
     struct stow_recent recent;
     STOW_LIST(struct tenancy) tenancies;
 };
+
+static void resize(struct stow_rule *rule, double capacity_bytes, double now_s)
+{
+    struct state *state = rule->state;
+    state->capacity_bytes = capacity_bytes;
+    stow_recency_resize(&state->lru, capacity_bytes * rule->evidence->sharing.seen_share, now_s);
+}
 
 static void hire(struct stow_rule *rule, size_t bin, double now_s)
 {
     struct state *state = rule->state;
     struct tenancy tenancy = {now_s, stow_nodes_offer(rule->nodes, bin)};
-    if (state->tenancies.count == 0 || tenancy.offer->capacity_bytes != state->lru.capacity_bytes) {
+    if (state->tenancies.count == 0 || tenancy.offer->capacity_bytes != state->capacity_bytes) {
         STOW_PUSH(rule->arena, &state->tenancies, tenancy);
-        stow_recency_resize(&state->lru, tenancy.offer->capacity_bytes, now_s);
+        resize(rule, tenancy.offer->capacity_bytes, now_s);
     }
 }
 
@@ -29,6 +37,8 @@ static void start(struct stow_rule *rule)
 {
     struct state *state = STOW_NEW(rule->arena, struct state, 1);
     state->lru = stow_recency_new(rule->stock, INFINITY, rule->arena);
+    state->capacity_bytes = INFINITY;
+    stow_rule_feed(rule, &rule->evidence->distances, &state->recent.feed);
     rule->lru = &state->lru;
     rule->state = state;
     rule->due_s = STOW_MACARON_WINDOW_S;
@@ -49,15 +59,18 @@ static double rent_usd_per_s(const struct stow_rule *rule, size_t bin)
 static size_t cheapest_bin(const struct stow_rule *rule, const struct stow_recent *recent,
                            double *usd)
 {
-    const struct stow_reuses *distances = &recent->reuses;
-    struct stow_demand none = {0};
-    double misses_usd = stow_route_usd(&rule->route, stow_reuses_usage(distances, &none));
+    const struct stow_worth *distances = &recent->worth;
+    /* A sample's reads pay for their share of the cache. */
+    double seconds = recent->seconds * rule->evidence->sharing.pooled_share;
+    double misses_usd = distances->totals.missed_usd;
     size_t cheapest = 0;
-    *usd = misses_usd + rent_usd_per_s(rule, 0) * recent->seconds;
-    for (size_t bin = distances->first_bin; bin < distances->end_bin; bin++) {
-        misses_usd -= stow_refetch_usd(&rule->route, &distances->bins[bin].reads);
-        double bin_usd = misses_usd + rent_usd_per_s(rule, bin) * recent->seconds;
-        if (bin_usd < *usd) {
+    *usd = misses_usd + rent_usd_per_s(rule, 0) * seconds;
+    for (size_t bin = 0; bin < distances->end_bin; bin++) {
+        double saved_usd = distances->columns[STOW_SAVED_USD][bin];
+        misses_usd -= saved_usd;
+        double bin_usd =
+            saved_usd > 0 ? misses_usd + rent_usd_per_s(rule, bin) * seconds : INFINITY;
+        if (bin_usd < *usd * (1 - STOW_SAME_COST_SHARE)) {
             *usd = bin_usd;
             cheapest = bin;
         }
@@ -65,20 +78,19 @@ static size_t cheapest_bin(const struct stow_rule *rule, const struct stow_recen
     return cheapest;
 }
 
-static void decide(struct stow_rule *rule, double now_s)
+static void decide(struct stow_rule *rule)
 {
     struct state *state = rule->state;
-    stow_recent_update(&state->recent, &rule->evidence->distances, rule->due_s);
+    stow_recent_update(&state->recent, rule->due_s);
     double usd = 0;
     size_t bin = cheapest_bin(rule, &state->recent, &usd);
     if (rule->policy->is_in_memory) {
         hire(rule, bin, rule->due_s);
     } else if (rule->due_s >= STOW_MACARON_OBSERVATION_S) {
-        struct stow_usage no_cache = stow_pass_usage(&state->recent.reuses.reads);
-        bool pays = usd < stow_route_usd(&rule->route, no_cache);
-        stow_recency_resize(&state->lru, pays ? stow_reuse_edge(bin) : 0, rule->due_s);
+        bool pays = usd < state->recent.worth.totals.passed_usd;
+        resize(rule, pays ? stow_reuse_edge(bin) : 0, rule->due_s);
     }
-    stow_rule_wait(rule, STOW_MACARON_WINDOW_S, now_s);
+    stow_rule_wait(rule, STOW_MACARON_WINDOW_S);
 }
 
 static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
@@ -86,13 +98,13 @@ static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
 {
     (void)trail, (void)is_held;
     const struct state *state = rule->state;
-    return state->lru.capacity_bytes > 0 && use->bytes <= state->lru.capacity_bytes;
+    return state->capacity_bytes > 0 && use->bytes <= state->capacity_bytes;
 }
 
 static void describe(const struct stow_rule *rule, cJSON *entry)
 {
     const struct state *state = rule->state;
-    stow_put_number(entry, "capacity_bytes", state->lru.capacity_bytes);
+    stow_put_number(entry, "capacity_bytes", state->capacity_bytes);
     if (state->tenancies.count > 0) {
         const struct stow_node_offer *offer =
             state->tenancies.items[state->tenancies.count - 1].offer;

@@ -10,9 +10,9 @@
 
 struct state {
     struct stow_schedule schedule;
-    struct stow_reuses forgotten; /* The gaps from before the histogram in use. */
-    struct stow_reuses next_forgotten;
-    struct stow_reuses in_use;
+    struct stow_worth_feed feed;
+    struct stow_worth in_use;
+    struct stow_worth next; /* Since the generation began. */
     double generation_start_s;
 };
 
@@ -27,27 +27,28 @@ static void start(struct stow_rule *rule)
     struct state *state = STOW_NEW(rule->arena, struct state, 1);
     struct stow_route route = stow_rule_valued_route(rule);
     stow_schedule_set(&state->schedule, 0, stow_large_break_even_s(&route), rule->arena);
+    stow_rule_feed(rule, &rule->evidence->gaps, &state->feed);
     rule->state = state;
     rule->due_s = window_s(rule);
 }
 
-static void decide(struct stow_rule *rule, double now_s)
+static void decide(struct stow_rule *rule)
 {
     struct state *state = rule->state;
-    const struct stow_reuses *gaps = &rule->evidence->gaps;
+    const struct stow_worth *news = stow_worth_news(&state->feed);
+    stow_worth_blend(&state->in_use, 1, news);
+    stow_worth_blend(&state->next, 1, news);
     double generation_s = GENERATION_BREAK_EVENS * stow_survival_scale_s(rule->evidence->survival);
     if (rule->due_s - state->generation_start_s >= generation_s) {
-        state->forgotten = state->next_forgotten;
-        state->next_forgotten = *gaps;
+        state->in_use = state->next;
+        state->next = (struct stow_worth){0};
         state->generation_start_s = rule->due_s;
     }
-    state->in_use = *gaps;
-    stow_reuses_add(&state->in_use, &state->forgotten, -1);
-    if (state->in_use.reads.copies > 0) {
+    if (state->in_use.totals.reads > 0) {
         double ttl_s = stow_cheapest_ttl_s(&state->in_use, &rule->route, rule->hit_usd_per_byte);
         stow_schedule_set(&state->schedule, rule->due_s, ttl_s, rule->arena);
     }
-    stow_rule_wait(rule, window_s(rule), now_s);
+    stow_rule_wait(rule, window_s(rule));
 }
 
 static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,

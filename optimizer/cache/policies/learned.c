@@ -36,13 +36,14 @@ static void judge_class(struct stow_rule *rule, size_t class)
                       rule->arena);
 }
 
-static void decide(struct stow_rule *rule, double now_s)
+static void decide(struct stow_rule *rule)
 {
-    (void)now_s;
     struct state *state = rule->state;
     struct stow_survival *survival = rule->evidence->survival;
     state->decided_s = rule->due_s;
-    stow_forecast_update(state->forecast, stow_survival_turn(survival, rule->due_s), rule->due_s);
+    const struct stow_survival_tables *tables =
+        stow_survival_turn(survival, rule->due_s, &rule->evidence->sharing.evidence);
+    stow_forecast_update(state->forecast, tables, rule->due_s);
     for (size_t class = 0; class < STOW_CLASSES; class ++) {
         if (state->classes[class].schedule.steps.count > 0) {
             judge_class(rule, class);
@@ -93,15 +94,15 @@ static double expiry_s(const struct stow_rule *rule, const struct stow_trail *tr
 static double median_ttl_s(const struct stow_rule *rule, bool of_first_visits)
 {
     const struct state *state = rule->state;
+    const struct stow_census *census = stow_survival_census(rule->evidence->survival);
     double ttls_s[STOW_CLASSES];
     double bytes[STOW_CLASSES];
     size_t count = 0;
     double total_bytes = 0;
     for (size_t class = 0; class < STOW_CLASSES; class ++) {
-        const struct stow_schedule *schedule = &state->classes[class].schedule;
-        if (schedule->steps.count > 0 && (stow_class_parts(class).pause == 0) == of_first_visits) {
-            ttls_s[count] = schedule->latest.ttl_s;
-            bytes[count] = stow_survival_class_bytes(rule->evidence->survival, class);
+        if (census->uses[class] > 0 && (stow_class_parts(class).pause == 0) == of_first_visits) {
+            ttls_s[count] = stow_forecast_plan(state->forecast, class).ttl_s;
+            bytes[count] = census->bytes[class];
             total_bytes += bytes[count++];
         }
     }
@@ -121,7 +122,8 @@ static double median_ttl_s(const struct stow_rule *rule, bool of_first_visits)
 static void describe_class(const struct stow_rule *rule, size_t class, cJSON *entry)
 {
     const struct state *state = rule->state;
-    const struct stow_survival *survival = rule->evidence->survival;
+    struct stow_survival *survival = rule->evidence->survival;
+    struct stow_class_plan plan = stow_forecast_plan(state->forecast, class);
     struct stow_class parts = stow_class_parts(class);
     bool is_write = parts.habit < 2;
     const char *const after[2][2] = {{"new visit", "same visit"}, {"write", "rewrite"}};
@@ -131,22 +133,22 @@ static void describe_class(const struct stow_rule *rule, size_t class, cJSON *en
         entry, "pause_up_to_s",
         parts.pause > 0 ? stow_pause_edge_s(stow_survival_scale_s(survival), parts.pause) : 0);
     stow_put_number(entry, "size_up_to_bytes", stow_size_edge_bytes(parts.size));
-    stow_put_number(entry, "ttl_s", state->classes[class].schedule.latest.ttl_s);
-    stow_put_number(entry, "gain", state->classes[class].gain);
+    stow_put_number(entry, "ttl_s", plan.ttl_s);
+    stow_put_number(entry, "gain", plan.gain);
     stow_put_number(entry, "store_from_use", stow_forecast_paying_use(state->forecast, parts.size));
-    stow_put_number(entry, "bytes", stow_survival_class_bytes(survival, class));
+    stow_put_number(entry, "bytes", stow_survival_census(survival)->bytes[class]);
 }
 
 static void describe(const struct stow_rule *rule, cJSON *entry)
 {
-    const struct state *state = rule->state;
+    const struct stow_census *census = stow_survival_census(rule->evidence->survival);
     stow_put_number(entry, "first_visit_ttl_s", median_ttl_s(rule, true));
     stow_put_number(entry, "return_visit_ttl_s", median_ttl_s(rule, false));
     stow_put_number(entry, "visit_gap_s",
                     stow_visit_gap_s(stow_survival_scale_s(rule->evidence->survival)));
     cJSON *classes = stow_put_array(entry, "classes");
     for (size_t class = 0; class < STOW_CLASSES; class ++) {
-        if (state->classes[class].schedule.steps.count > 0) {
+        if (census->uses[class] > 0) {
             describe_class(rule, class, stow_put_object(classes, NULL));
         }
     }

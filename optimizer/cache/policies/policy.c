@@ -1,6 +1,6 @@
 #include "optimizer/cache/policies/policy.h"
 
-#define MOST_EVEN_WINDOWS 8192.0
+#define WINDOWS_IN_DOUBLING 2048.0
 #define ABOUT_THE_SAME 1.01
 
 void stow_rule_start(struct stow_rule *rule)
@@ -23,16 +23,24 @@ double stow_rules_decide(struct stow_rule *rules, size_t count, double now_s)
         if (!first || first->due_s > now_s) {
             return first ? first->due_s : INFINITY;
         }
-        first->policy->decide(first, now_s);
+        first->policy->decide(first);
     }
 }
 
-void stow_rule_wait(struct stow_rule *rule, double window_s, double now_s)
+void stow_rule_wait(struct stow_rule *rule, double window_s)
 {
-    window_s *= fmax(1, floor(now_s / window_s / MOST_EVEN_WINDOWS));
-    rule->due_s = (floor(now_s / window_s) + 1) * window_s;
-    if (rule->due_s <= now_s) { /* The division rounded down. */
-        rule->due_s += window_s;
+    rule->due_s += window_s * fmax(1, floor(rule->due_s / window_s / WINDOWS_IN_DOUBLING));
+}
+
+void stow_rule_feed(struct stow_rule *rule, const struct stow_reuses *reuses,
+                    struct stow_worth_feed *feed)
+{
+    feed->reuses = reuses;
+    feed->route = &rule->route;
+    feed->pool = &rule->evidence->sharing.evidence;
+    feed->column_count = rule->hit_usd_per_byte > 0 ? STOW_WORTH_COLUMNS : STOW_HIT_BYTES;
+    if (reuses == &rule->evidence->distances) {
+        feed->column_count = STOW_ENDED_BYTES;
     }
 }
 

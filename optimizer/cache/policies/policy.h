@@ -13,6 +13,7 @@
 #include "optimizer/cache/copies/recency.h"
 #include "optimizer/cache/copies/stock.h"
 #include "optimizer/cache/learning/evidence.h"
+#include "optimizer/cache/learning/worth.h"
 #include "optimizer/cache/pricing/nodes.h"
 
 /* Clocks are rounded, and a gap equal to the TTL is a hit. */
@@ -43,8 +44,9 @@ struct stow_policy {
     bool needs_put_time;
 
     void (*start)(struct stow_rule *rule);
-    /* Decides as of rule->due_s, and moves that on. Nothing happened between then and `now_s`. */
-    void (*decide)(struct stow_rule *rule, double now_s);
+    /* Decides as of rule->due_s, and moves that on by the clock alone, so that the parts of a
+     * trace decide in step. */
+    void (*decide)(struct stow_rule *rule);
     /* After a use, which the trail already includes. */
     bool (*keeps)(struct stow_rule *rule, const struct stow_trail *trail,
                   const struct stow_copy_access *use, bool is_held);
@@ -73,9 +75,13 @@ void stow_rule_start(struct stow_rule *rule);
 /* Makes every decision that is due by `now_s`, in order of time. Returns when the next is due. */
 double stow_rules_decide(struct stow_rule *rules, size_t count, double now_s);
 
-/* Sets the next decision to the end of the window that holds `now_s`. After thousands of windows
- * they lengthen, so that a trace of decades does not take long. */
-void stow_rule_wait(struct stow_rule *rule, double window_s, double now_s);
+/* Sets the next decision a window later. After thousands of windows they lengthen, so that a trace
+ * of decades does not take long. */
+void stow_rule_wait(struct stow_rule *rule, double window_s);
+
+/* Sets `feed` to price a histogram of the evidence on the rule's route. */
+void stow_rule_feed(struct stow_rule *rule, const struct stow_reuses *reuses,
+                    struct stow_worth_feed *feed);
 
 /* The route, with what the user would pay for a local read taken off the cost of each hit. */
 struct stow_route stow_rule_valued_route(const struct stow_rule *rule);

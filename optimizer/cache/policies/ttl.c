@@ -13,19 +13,20 @@ static void start(struct stow_rule *rule)
 {
     struct state *state = STOW_NEW(rule->arena, struct state, 1);
     stow_schedule_set(&state->schedule, 0, INFINITY, rule->arena);
+    stow_rule_feed(rule, &rule->evidence->gaps, &state->recent.feed);
     rule->state = state;
     rule->due_s = STOW_MACARON_WINDOW_S;
 }
 
-static void decide(struct stow_rule *rule, double now_s)
+static void decide(struct stow_rule *rule)
 {
     struct state *state = rule->state;
-    stow_recent_update(&state->recent, &rule->evidence->gaps, rule->due_s);
+    stow_recent_update(&state->recent, rule->due_s);
     if (rule->due_s >= STOW_MACARON_OBSERVATION_S) {
-        double ttl_s = stow_cheapest_ttl_s(&state->recent.reuses, &rule->route, 0);
+        double ttl_s = stow_cheapest_ttl_s(&state->recent.worth, &rule->route, 0);
         stow_schedule_set(&state->schedule, rule->due_s, ttl_s, rule->arena);
     }
-    stow_rule_wait(rule, STOW_MACARON_WINDOW_S, now_s);
+    stow_rule_wait(rule, STOW_MACARON_WINDOW_S);
 }
 
 static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
