@@ -1,6 +1,7 @@
 #include "profiler/replay.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/version.h"
 #include "profiler/drivers/fio_run.h"
@@ -37,10 +38,28 @@ STOW_PRINTF(2, 3) static void caution(struct session *session, const char *forma
     STOW_PUSH(arena, &session->cautions, text);
 }
 
+static double with_lag_s(double seconds)
+{
+    return seconds * (1 + most_lag_share) + most_lag_s;
+}
+
 /* When fio stops a replay that has fallen behind. */
 static double deadline_s(const struct stow_replay_script *script)
 {
-    return fmax(script->settings.run_time_s, 2 * script->due_s);
+    return fmax(script->settings.run_time_s, with_lag_s(script->due_s));
+}
+
+/* Logs with a time for each request came with fio 3.31. */
+static bool check_version(const cJSON *tools, struct stow_error *err)
+{
+    const char *version = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(tools, "fio"));
+    char *rest = NULL;
+    long major = strtol(version, &rest, 10);
+    if (*rest == '.' && (major < 3 || (major == 3 && strtol(rest + 1, NULL, 10) < 31))) {
+        return stow_fail(err, STOW_EOUTSIDE, "a replay needs fio 3.31 or later, and this is %s",
+                         version);
+    }
+    return true;
 }
 
 /* fio would list an option twice in its report, which is then no JSON that we read. */
@@ -198,8 +217,7 @@ static void review_outcome(struct session *session, struct outcome outcome, cJSO
         stow_put_number(answer, "kept_up", NAN);
         return;
     }
-    bool has_kept_up =
-        is_whole && outcome.elapsed_s <= script->due_s * (1 + most_lag_share) + most_lag_s;
+    bool has_kept_up = is_whole && outcome.elapsed_s <= with_lag_s(script->due_s);
     stow_put_bool(answer, "kept_up", has_kept_up);
     if (!has_kept_up) {
         caution(session, "The replay fell behind the trace: the disk, the processors or "
@@ -214,7 +232,7 @@ static bool replay_in(struct session *session, cJSON *answer, struct stow_error 
     cJSON *tools = stow_put_object(answer, "tools");
     stow_put_text(tools, "stowage", STOW_VERSION);
     struct stow_node report;
-    if (!stow_fio_describe(workspace, tools, err) ||
+    if (!stow_fio_describe(workspace, tools, err) || !check_version(tools, err) ||
         !stow_replay_write_logs(script, workspace, err) ||
         !stow_fio_lay_out(workspace, (double)script->file_bytes, err) ||
         !run_fio(session, &report, err)) {

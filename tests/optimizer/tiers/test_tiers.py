@@ -125,7 +125,7 @@ def test_the_papers_devices_and_metadata_set_the_price(tmp_path):
 
 
 def algorithm_one(reads, budget, evaluations, step):
-    """Cydonia's search for DEVICES, from the paper's pseudocode: the least latency that it finds."""
+    """Cydonia's search for DEVICES, from the paper's pseudocode: the least latency found."""
     stack, distances = [], []
     for block in reads:
         if block in stack:
