@@ -10,16 +10,18 @@ static const double spare_below = 0.8;
 static const double binding_above = 0.9;
 /* A container this full holds only by luck. */
 static const double tight_above = 0.96;
+/* The share of throttled periods from which the processor is blamed for a miss. */
+static const double starved_above = 0.25;
 static const double least_growth = 1.15;
 static const double most_growth = 2;
 static const double memory_growth = 1.3;
 /* A smaller step is lost in the noise. */
 static const double least_step = 0.08;
-static const double top_rate_step = 0.85;
+static const double top_rate_step = 0.8;
 
 enum {
     MOST_TOP_RATE_TRIALS = 12,
-    MISSES_BLAMED_ON_CPU = 3
+    MOST_MISSED_CONTROLS = 2
 };
 
 struct search {
@@ -28,6 +30,8 @@ struct search {
     struct stow_trial trial;
     double too_small[STOW_RESOURCE_COUNT]; /* The largest limit that was blamed for a miss. */
     int unexplained_misses;
+    int missed_controls;
+    bool has_grown_blindly;
     bool has_repeated_for_noise;
 };
 
@@ -61,18 +65,26 @@ bool stow_find_top_rate(const struct stow_rig *rig, double cache_ratio, struct s
                      reading.requests_per_s, reading.had_errors ? ", with errors" : "");
 }
 
+/* At a trickle a share of the use is less room than the kernel can tell from none. */
 static double fitted(const struct stow_rig *rig, size_t resource, double used)
 {
     if (!rig->enforces[resource]) {
         return used * (1 + STOW_UNENFORCED_MARGIN);
     }
-    return fmax(used / STOW_AIMED_USE, stow_least_limits[resource]);
+    return fmax(used / STOW_AIMED_USE, used + stow_least_limits[resource]);
 }
 
-/* Memory has none, since a server may gather it with age. */
+static bool is_worth_a_trial(size_t resource, double limit, double new_limit)
+{
+    return fabs(new_limit - limit) > fmax(least_step * limit, stow_least_limits[resource] / 2);
+}
+
+/* Only the disk has one. A server may gather memory with age, and a higher rate may have had a
+ * lucky spell of the processor. */
 static double ceiling(const struct search *search, size_t resource)
 {
-    return resource == STOW_MEMORY_GIB ? INFINITY : search->goal->limits[resource];
+    bool is_disk = resource != STOW_MEMORY_GIB && resource != STOW_VCPUS;
+    return is_disk ? search->goal->limits[resource] : INFINITY;
 }
 
 /* After a rate that held. Returns whether any limit changed. */
@@ -84,7 +96,7 @@ static bool shrink(struct search *search, const struct stow_reading *reading)
         double halfway = sqrt(search->too_small[i] * *limit);
         double smaller = fmax(fitted(search->rig, i, reading->used[i]), halfway);
         if (search->rig->enforces[i] && reading->used[i] < spare_below * *limit &&
-            smaller < *limit * (1 - least_step)) {
+            smaller < *limit && is_worth_a_trial(i, *limit, smaller)) {
             *limit = smaller;
             has_changed = true;
         }
@@ -100,7 +112,7 @@ static bool loosen(struct search *search, const struct stow_reading *reading)
         double *limit = &search->trial.limits[i];
         double larger = fmin(fitted(search->rig, i, reading->used[i]), ceiling(search, i));
         if (search->rig->enforces[i] && reading->used[i] > tight_above * *limit &&
-            larger > *limit * (1 + least_step)) {
+            larger > *limit && is_worth_a_trial(i, *limit, larger)) {
             search->too_small[i] = *limit;
             *limit = larger;
             has_changed = true;
@@ -136,19 +148,18 @@ static bool grow_above(struct search *search, const struct stow_reading *reading
     return has_changed;
 }
 
-/* A miss with no limit near full may be a hiccup, so the first is only tried again. More mean
- * bursts, which a mean does not show. The processor is the first suspect, since its quota is lost
- * if it is not used within a tenth of a second; after that every limit in real use grows. */
-static void grow(struct search *search, const struct stow_reading *reading)
+/* Grows what the reading shows to be at fault, and returns whether it showed anything. A quota that
+ * is not used within a tenth of a second is lost, so bursts can meet it while the mean is low. */
+static bool grow_what_binds(struct search *search, const struct stow_reading *reading)
 {
-    if (grow_above(search, reading, binding_above) || ++search->unexplained_misses == 1) {
-        return;
+    if (grow_above(search, reading, binding_above)) {
+        return true;
     }
-    if (search->unexplained_misses <= MISSES_BLAMED_ON_CPU && search->rig->enforces[STOW_VCPUS]) {
+    if (reading->throttled_share > starved_above) {
         grow_limit(search, STOW_VCPUS, reading);
-    } else if (!grow_above(search, reading, 0.5)) {
-        grow_above(search, reading, 0);
+        return true;
     }
+    return false;
 }
 
 /* Whether a size that held is so near the one that just missed that nothing lies between. */
@@ -174,6 +185,12 @@ static bool is_noisy(const struct stow_rig *rig, const struct stow_sizing *sizin
     return false;
 }
 
+static enum stow_sizing_status status_at_rest(const struct search *search,
+                                              const struct stow_sizing *sizing)
+{
+    return search->has_grown_blindly || is_noisy(search->rig, sizing) ? STOW_NOISY : STOW_SETTLED;
+}
+
 static void keep(const struct search *search, const struct stow_reading *reading,
                  struct stow_sizing *sizing)
 {
@@ -195,22 +212,52 @@ static bool accept(struct search *search, const struct stow_reading *reading,
         sizing->status = was_tight ? STOW_NOISY : STOW_OVERSIZED;
         return false;
     }
-    sizing->status = is_noisy(search->rig, sizing) ? STOW_NOISY : STOW_SETTLED;
-    bool is_over = sizing->status == STOW_SETTLED || search->has_repeated_for_noise;
+    sizing->status = status_at_rest(search, sizing);
+    bool is_over = !is_noisy(search->rig, sizing) || search->has_repeated_for_noise;
     search->has_repeated_for_noise = true;
     return is_over;
 }
 
-/* The same for a trial that missed. */
-static bool reject(struct search *search, const struct stow_reading *reading,
-                   struct stow_sizing *sizing)
+/* With nothing seen to be at fault, a miss may be the machine's and not the container's: a trial
+ * without limits tells which. If it is the container's, every limit in real use grows. */
+static bool blame_by_control(struct search *search, const struct stow_reading *missed,
+                             struct stow_sizing *sizing, struct stow_error *err)
 {
-    if (is_next_size_up(search, sizing)) {
-        sizing->status = is_noisy(search->rig, sizing) ? STOW_NOISY : STOW_SETTLED;
+    const struct stow_rig *rig = search->rig;
+    const struct stow_trial control =
+        stow_unlimited_trial(search->goal->requests_per_s, search->goal->cache_ratio);
+    struct stow_reading reading;
+    if (!rig->run(rig->context, &control, &reading, err)) {
         return true;
     }
-    grow(search, reading);
-    return false;
+    sizing->trials++;
+    if (stow_rate_held(rig, control.requests_per_s, &reading)) {
+        search->has_grown_blindly = true;
+        if (!grow_above(search, missed, 0.5)) {
+            grow_above(search, missed, 0);
+        }
+        return false;
+    }
+    bool is_over = ++search->missed_controls == MOST_MISSED_CONTROLS;
+    if (is_over && sizing->status == STOW_MISSED) {
+        sizing->status = STOW_UNREACHABLE;
+    }
+    return is_over;
+}
+
+/* The same as accept(), for a trial that missed. A failure too ends the search. */
+static bool reject(struct search *search, const struct stow_reading *reading,
+                   struct stow_sizing *sizing, struct stow_error *err)
+{
+    if (is_next_size_up(search, sizing)) {
+        sizing->status = status_at_rest(search, sizing);
+        return true;
+    }
+    /* The first miss that nothing explains may be a hiccup, and is only tried again. */
+    if (grow_what_binds(search, reading) || ++search->unexplained_misses == 1) {
+        return false;
+    }
+    return blame_by_control(search, reading, sizing, err);
 }
 
 static bool measure_without_limits(const struct search *search, struct stow_sizing *sizing,
@@ -249,12 +296,12 @@ bool stow_size_container(const struct stow_rig *rig, const struct stow_trial *go
         }
         sizing->trials++;
         bool has_held = stow_rate_held(rig, goal->requests_per_s, &reading);
-        if (has_held ? accept(&search, &reading, sizing) : reject(&search, &reading, sizing)) {
+        if (has_held ? accept(&search, &reading, sizing) : reject(&search, &reading, sizing, err)) {
             break;
         }
     }
     if (sizing->status == STOW_MISSED) {
         memcpy(sizing->size, search.trial.limits, sizeof sizing->size);
     }
-    return true;
+    return stow_ok(err);
 }

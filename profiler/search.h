@@ -19,7 +19,7 @@ struct stow_top_rate {
 
 enum stow_sizing_status {
     STOW_SETTLED,
-    STOW_NOISY,       /* It held, but its use differed too much between windows or trials. */
+    STOW_NOISY,       /* It held, but its use or its outcome differed too much between tries. */
     STOW_OVERSIZED,   /* It held, and the trials ran out before a smaller size did. */
     STOW_MISSED,      /* It held only without limits; `size` is the next that would be tried. */
     STOW_UNREACHABLE, /* It did not hold even without limits, and has no size. */
@@ -37,10 +37,10 @@ struct stow_sizing {
 bool stow_find_top_rate(const struct stow_rig *rig, double cache_ratio, struct stow_top_rate *top,
                         struct stow_error *err);
 
-/* Runs at most `most_trials` under limits, after one or two without. `goal` has the rate and the
- * cache ratio. Its limits are a size that held a higher rate, or none; only a miss takes the search
- * above them. That matters for what a server takes when it can but does not need: a journal syncs
- * as often as the disk allows, and batches when it may not. */
+/* Runs at most `most_trials` under limits, and a few without. `goal` has the rate and the cache
+ * ratio. Its limits are a size that held a higher rate, or none; only a miss takes the disk's
+ * limits above them. That matters for what a server takes when it can but does not need: a journal
+ * syncs as often as the disk allows, and batches when it may not. */
 bool stow_size_container(const struct stow_rig *rig, const struct stow_trial *goal, int most_trials,
                          struct stow_sizing *sizing, struct stow_error *err);
 

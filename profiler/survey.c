@@ -114,6 +114,21 @@ static void put_first(cJSON *points, double rate, const struct stow_sizing *sizi
     stow_put_reading(point, &sizing->reading, cpu_speed);
 }
 
+/* A higher rate that held in less than this one needs was lucky, or met a younger server. So it
+ * gets as much; more room cannot make it miss. */
+static void raise_higher_points(const cJSON *first)
+{
+    for (const cJSON *point = first->next; point; point = point->next) {
+        for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+            cJSON *amount = cJSON_GetObjectItem(point, stow_resource_keys[i]);
+            double least = cJSON_GetNumberValue(cJSON_GetObjectItem(first, stow_resource_keys[i]));
+            if (cJSON_GetNumberValue(amount) < least) {
+                cJSON_SetNumberHelper(amount, least);
+            }
+        }
+    }
+}
+
 /* Leaves `size` alone if there is no point, or if its size is untested. */
 static void take_size_that_held(const cJSON *point, double cpu_speed, double *size)
 {
@@ -150,6 +165,9 @@ static bool complete_variant(struct run *run, const cJSON *variant)
             stow_put_number(missed, NULL, rate);
         } else {
             put_first(points, rate, &sizing, survey->cpu_speed);
+        }
+        if (sizing.status == STOW_SETTLED) {
+            raise_higher_points(points->child);
         }
         if (!finish_task(run)) {
             return false;

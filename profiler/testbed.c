@@ -89,6 +89,8 @@ static bool watch_windows(struct stow_testbed *testbed, const struct stow_timing
     }
     reading->used[STOW_MEMORY_GIB] = peak_gib;
     reading->cache_gib = last.server.cache_bytes / STOW_BYTES_PER_GIB;
+    reading->throttled_share = (last.server.throttled_periods - first.server.throttled_periods) *
+                               STOW_CPU_PERIOD_US / 1e6 / (last.time_s - first.time_s);
     reading->generator_was_limit = was_crowded(testbed, &first, &last);
     return true;
 }

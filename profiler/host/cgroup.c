@@ -131,6 +131,11 @@ void stow_cgroup_count(const struct stow_cgroup *cgroup, struct stow_arena *scra
             cgroup->version->count(cgroup, i, scratch, counters);
         }
     }
+    /* The one counter that both versions keep alike. */
+    if (cgroup->folders[STOW_CPU_LIMIT]) {
+        const char *stat = stow_sysfile_read(scratch, cgroup->folders[STOW_CPU_LIMIT], "cpu.stat");
+        counters->throttled_periods = stow_sysfile_number(scratch, stat, "nr_throttled");
+    }
 }
 
 static void kill_members(struct stow_arena *arena, const char *folder)

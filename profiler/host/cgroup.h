@@ -19,6 +19,7 @@ enum stow_controller {
 /* Totals since the start, but for the two amounts of memory. */
 struct stow_counters {
     double cpu_s;
+    double throttled_periods; /* Those in which the processor's quota ran out. */
     double reads;
     double writes;
     double read_bytes;

@@ -196,7 +196,7 @@ static void chart_figure(struct stow_node variants, const char *part, const char
 static struct stow_texts profile_warnings(struct stow_node document, struct stow_arena *arena)
 {
     static const char *const meanings[][2] = {
-        {"noisy", "A noisy point held its rate, but its use varied by more than the room it has."},
+        {"noisy", "A noisy point held its rate, but its use or its outcome varied between tries."},
         {"oversized", "An oversized point held its rate, but a smaller container might too."},
         {"missed", "A missed point held its rate only without limits; its size is untested."},
     };
@@ -223,9 +223,10 @@ static struct stow_texts profile_warnings(struct stow_node document, struct stow
 static void view_profile(struct stow_node document, struct stow_page *page)
 {
     struct stow_node variants = stow_get_array(document, "variants");
-    page->title = stow_format(page->arena, "Profile of %s (%s)",
-                              stow_get_text_or(document, "driver", "a server"),
-                              stow_get_text_or(document, "source", "source not stated"));
+    const char *name = stow_get_text_or(document, "name", "a server");
+    page->title =
+        stow_format(page->arena, "Profile of %s (%s)", stow_get_text_or(document, "driver", name),
+                    stow_get_text_or(document, "source", "source not stated"));
     view_profile_facts(document, page);
     view_points(variants, page);
     page->adding_detail = true;

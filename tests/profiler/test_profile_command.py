@@ -64,18 +64,18 @@ def test_a_stopped_run_resumes_into_a_profile_that_plan_uses(scratch, tmp_path):
     assert "settings.method differs" in refusal(*command, "--steps", 2, "--resume")
     rates.write_text("")
     run(*command, "--steps", 1, "--resume")
-    assert "850" not in rates.read_text().split()
+    assert "800" not in rates.read_text().split()
     assert not saved.exists()
 
     profile = read_json(output)
     check_schema(profile, "profile")
     [variant] = profile["variants"]
-    assert [point["requests_per_s"] for point in variant["points"]] == [20, 255, 850]
+    assert [point["requests_per_s"] for point in variant["points"]] == [20, 240, 800]
     assert variant["points"][0]["latency_ms"] == {"p50": None, "p95": None, "p99": 2.5}
-    assert variant["points"][2]["network_mbps"] == pytest.approx(850 * 4096 * 8e-6 * 1.2, rel=1e-3)
+    assert variant["points"][2]["network_mbps"] == pytest.approx(800 * 4096 * 8e-6 * 1.2, rel=1e-3)
     assert "socket" not in output.read_text()
     plan = plan_for(tmp_path, profile="mine.json")
-    assert max(each["requests_per_s"] for each in containers_of(plan)) <= 850
+    assert max(each["requests_per_s"] for each in containers_of(plan)) <= 800
 
 
 @pytest.mark.parametrize("limits", [[], ["--no-limits"]])

@@ -17,6 +17,9 @@ struct server {
     double noise;
     double window_spread;
     int hiccup_at_trial;
+    int slow_from_trial; /* From then on the machine serves at most 9,000 a second. */
+    double disk_burst_factor;
+    int lucky_until_trial; /* Until then a request takes half of the processor time. */
     int failure_at_trial;
     bool is_generator_bound;
     int trials;
@@ -36,10 +39,14 @@ static bool simulate(void *context, const struct stow_trial *trial, struct stow_
     const double *limits = trial->limits;
     double cpu_s =
         cpu_s_per_request * (1 + server->noise * (2 * stow_random_share(&server->random) - 1));
+    cpu_s *= server->trials <= server->lucky_until_trial ? 0.5 : 1;
     double reads = 1 - trial->cache_ratio;
-    double rate = fmin(trial->requests_per_s, server->top_rate);
-    rate = fmin(rate, limits[STOW_VCPUS] / (cpu_s * fmax(server->burst_factor, 1)));
-    rate = fmin(rate, fmin(limits[STOW_READ_IOPS], limits[STOW_READ_MIBPS] * 256) / reads);
+    bool is_slow = server->slow_from_trial > 0 && server->trials >= server->slow_from_trial;
+    double wanted = fmin(trial->requests_per_s, is_slow ? 9000 : server->top_rate);
+    double cpu_rate = limits[STOW_VCPUS] / (cpu_s * fmax(server->burst_factor, 1));
+    double disk_rate = fmin(limits[STOW_READ_IOPS], limits[STOW_READ_MIBPS] * 256) / reads /
+                       fmax(server->disk_burst_factor, 1);
+    double rate = fmin(wanted, fmin(cpu_rate, disk_rate));
     rate *= server->trials == server->hiccup_at_trial ? 0.5 : 1;
     *reading = (struct stow_reading){.generator_was_limit = server->is_generator_bound};
     if (limits[STOW_MEMORY_GIB] < fmax(server->memory_peak_gib, steady_memory_gib)) {
@@ -47,6 +54,7 @@ static bool simulate(void *context, const struct stow_trial *trial, struct stow_
         return true;
     }
     reading->requests_per_s = rate;
+    reading->throttled_share = cpu_rate < wanted ? 0.5 : 0;
     reading->used[STOW_VCPUS] =
         rate * cpu_s * (isinf(limits[STOW_VCPUS]) ? fmax(server->idle_waste, 1) : 1);
     reading->used[STOW_MEMORY_GIB] = steady_memory_gib;
@@ -110,7 +118,21 @@ static void bursts_that_the_mean_hides_are_given_room(void **state)
     assert_int_equal(sizing.status, STOW_SETTLED);
     assert_between(sizing.size[STOW_VCPUS], 1.6 * 0.97, 1.6 * 1.2);
     assert_between(10000 / sizing.size[STOW_READ_IOPS], 0.8, 0.9);
-    assert_int_equal(size_for((struct server){.burst_factor = 1.6}, 2).status, STOW_MISSED);
+    assert_int_equal(size_for((struct server){.burst_factor = 1.6}, 1).status, STOW_MISSED);
+}
+
+static void a_size_found_by_growing_everything_is_not_called_settled(void **state)
+{
+    (void)state;
+    struct stow_sizing sizing = size_for((struct server){.disk_burst_factor = 1.4}, 8);
+    assert_int_equal(sizing.status, STOW_NOISY);
+    assert_between(sizing.size[STOW_READ_IOPS], 14000 * 0.97, 14000 * 1.2);
+}
+
+static void a_machine_that_slows_down_is_not_blamed_on_the_container(void **state)
+{
+    (void)state;
+    assert_int_equal(size_for((struct server){.slow_from_trial = 2}, 8).status, STOW_UNREACHABLE);
 }
 
 static void a_server_that_is_killed_gets_more_memory_and_nothing_else(void **state)
@@ -208,13 +230,23 @@ static void a_survey_gives_a_profile_that_predicts_the_server(void **state)
     const struct stow_variant *cached = stow_find_variant(&profile, "1:4");
     assert_int_equal(cached->point_count, 12);
     assert_near(cached->points[0].requests_per_s, 20, 0);
-    assert_near(cached->points[2].requests_per_s, 1700, 0);
-    assert_near(stow_top_rate(&profile), 17000, 0);
+    assert_near(cached->points[2].requests_per_s, 1600, 0);
+    assert_near(stow_top_rate(&profile), 16000, 0);
     struct stow_point point;
     assert_true(stow_predict(cached, 6000, &point));
     /* 0.6 of a processor that is twice as fast as the unit, and three reads in four. */
     assert_between(1.2 / point.needs[STOW_VCPUS], 0.83, 0.9);
     assert_between(4500 / point.needs[STOW_READ_IOPS], 0.83, 0.9);
+}
+
+static void needs_never_fall_as_the_rate_rises(void **state)
+{
+    struct stow_error err = {0};
+    /* Two trials find the top rate, and two size it. */
+    const cJSON *variants = survey(&(struct server){.lucky_until_trial = 4}, NULL, *state, &err);
+    const cJSON *top = cJSON_GetArrayItem(cJSON_GetObjectItem(variants->child, "points"), 11);
+    /* What 14,400 a second need at the usual speed, in vCPUs of half this machine's speed. */
+    assert_near(cJSON_GetObjectItem(top, "vcpus")->valuedouble, 2 * 1.44 / 0.87, 1e-3);
 }
 
 static void a_survey_stopped_at_any_trial_goes_on_to_the_same_answer(void **state)
@@ -238,6 +270,8 @@ int main(void)
         cmocka_unit_test(a_plain_server_settles_between_80_and_90_percent),
         cmocka_unit_test(what_is_spare_shrinks),
         cmocka_unit_test(bursts_that_the_mean_hides_are_given_room),
+        cmocka_unit_test(a_size_found_by_growing_everything_is_not_called_settled),
+        cmocka_unit_test(a_machine_that_slows_down_is_not_blamed_on_the_container),
         cmocka_unit_test(a_server_that_is_killed_gets_more_memory_and_nothing_else),
         cmocka_unit_test(one_hiccup_does_not_enlarge_the_container),
         cmocka_unit_test(points_that_cannot_be_trusted_are_marked),
@@ -245,6 +279,7 @@ int main(void)
         cmocka_unit_test(without_limits_the_size_is_the_use_and_a_fifth),
         cmocka_unit_test(a_lower_rate_takes_no_more_than_a_higher_one_held_with),
         ARENA_TEST(a_survey_gives_a_profile_that_predicts_the_server),
+        ARENA_TEST(needs_never_fall_as_the_rate_rises),
         ARENA_TEST(a_survey_stopped_at_any_trial_goes_on_to_the_same_answer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
