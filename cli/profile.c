@@ -1,11 +1,15 @@
 #include <unistd.h>
 
 #include "base/document.h"
+#include "base/suggest.h"
 #include "cli/output.h"
 #include "cli/profile_options.h"
+#include "cli/profile_replay.h"
+#include "cli/traces.h"
 #include "profiler/check.h"
 #include "profiler/disk.h"
 #include "profiler/host/interrupt.h"
+#include "workloads/profile_source.h"
 
 static void measure_server(struct stow_call *call)
 {
@@ -69,19 +73,42 @@ static void check_plan(struct stow_call *call)
     }
 }
 
+static void show_builtin(struct stow_call *call)
+{
+    static const char why[] = "does not go with --show, which measures nothing";
+    static const struct stow_option of_the_search[] = {
+        {.name = "cache-ratios"}, {.name = "steps"}, {.name = "resume"}, {0}};
+    stow_refuse_options(call, stow_profile_site_options, why);
+    stow_refuse_options(call, stow_profile_server_options, why);
+    stow_refuse_options(call, of_the_search, why);
+    const char *name = stow_option_text(call, "show");
+    struct stow_texts names = stow_builtin_profile_names(call->arena);
+    if (!stow_texts_contain(&names, name)) {
+        stow_error_set(call->err, STOW_EINPUT, "--show \"%s\" is not a built-in profile; %s", name,
+                       stow_suggest(call->arena, name, &names));
+    }
+    struct stow_pattern pattern = stow_read_pattern(call);
+    struct stow_profile profile;
+    if (stow_ok(call->err) &&
+        stow_builtin_profile(name, &pattern, call->arena, &profile, call->err)) {
+        stow_emit(call, stow_profile_write(&profile, call->arena));
+    }
+}
+
 static const struct stow_option mode_options[] = {
     {"disk", NULL, "measure the disk's IOPS, MiB/s and latency instead", false},
     {"check", "PLAN", "run a plan's containers at their limits instead", false},
+    {"show", "NAME", "print a built-in profile for an access pattern instead", false},
     {0},
 };
 
 /* One for each of mode_options, in order. */
-static void (*const modes[])(struct stow_call *call) = {measure_disk, check_plan};
+static void (*const modes[])(struct stow_call *call) = {measure_disk, check_plan, show_builtin};
 
 static void run_profile(struct stow_call *call)
 {
     void (*run)(struct stow_call *) = measure_server;
-    const char *chosen = NULL;
+    const char *chosen = stow_option_given(call, "replay") ? "replay" : NULL;
     for (size_t i = 0; i < STOW_COUNT(modes); i++) {
         const char *name = mode_options[i].name;
         if (!stow_option_given(call, name)) {
@@ -93,6 +120,9 @@ static void run_profile(struct stow_call *call)
         }
         chosen = name;
         run = modes[i];
+    }
+    if (stow_profile_replay(call)) {
+        return;
     }
     sigset_t earlier_mask;
     stow_interrupts_hold(&earlier_mask);
@@ -110,12 +140,14 @@ static const struct stow_command profile_command = {
                "rate. Save the answer as JSON and name it as a workload's `profile`. Run it as\n"
                "root on an idle machine: without root, use is measured but not limited.",
     .options = {stow_profile_server_options, stow_profile_search_options, stow_profile_site_options,
-                mode_options},
+                mode_options, stow_profile_replay_options, stow_trace_reading_options,
+                stow_trace_filter_options},
     .examples = {"stowage profile --driver fio --dir /mnt/data --quick --out-file mine.json",
                  "stowage profile --driver bookkeeper --dir /mnt/data --spec spec.json --out-file "
                  "mine.json",
                  "stowage profile --disk --dir /mnt/data",
-                 "stowage profile --check plan.json --dir /mnt/data"},
+                 "stowage profile --check plan.json --dir /mnt/data",
+                 "stowage profile --replay disk.trace --dir /mnt/data --speed 10"},
     .run = run_profile,
 };
 

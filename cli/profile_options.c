@@ -171,7 +171,7 @@ static struct stow_pattern pattern_of_spec(const struct stow_call *call, const c
     return pattern;
 }
 
-static struct stow_pattern read_pattern(const struct stow_call *call)
+struct stow_pattern stow_read_pattern(const struct stow_call *call)
 {
     const char *spec_path = stow_option_text(call, "spec");
     if (!spec_path && stow_option_given(call, "workload")) {
@@ -255,7 +255,7 @@ void stow_read_measurement(const struct stow_call *call, struct stow_measurement
         return;
     }
     measurement->site = stow_read_site(call);
-    measurement->subject.pattern = read_pattern(call);
+    measurement->subject.pattern = stow_read_pattern(call);
     measurement->timing = stow_read_timing(call);
     measurement->steps =
         (int)stow_option_number(call, "steps", STOW_WHOLE(1, MOST_STEPS), effort->steps);

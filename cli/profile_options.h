@@ -13,6 +13,7 @@ extern const struct stow_option stow_profile_search_options[];
 struct stow_site stow_read_site(const struct stow_call *call);
 struct stow_timing stow_read_timing(const struct stow_call *call);
 double stow_read_data_bytes(const struct stow_call *call);
+struct stow_pattern stow_read_pattern(const struct stow_call *call);
 /* All but the pattern. The driver is NULL if none was named. */
 struct stow_subject stow_read_subject(const struct stow_call *call);
 void stow_read_measurement(const struct stow_call *call, struct stow_measurement *measurement);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/document.h"
+#include "base/json.h"
 
 const char *const stow_resource_keys[STOW_RESOURCE_COUNT] = {
     "vcpus", "memory_gib", "network_mbps", "read_iops", "write_iops", "read_mibps", "write_mibps"};
@@ -52,6 +53,40 @@ bool stow_profile_parse(struct stow_node root, struct stow_profile *profile)
         read_variant(entry, &profile->variants[profile->variant_count++]);
     }
     return stow_node_ok(root);
+}
+
+static void write_variant(const struct stow_variant *variant, cJSON *object)
+{
+    stow_put_text(object, "name", variant->name);
+    stow_put_number(object, "cache_ratio", variant->cache_ratio);
+    cJSON *points = stow_put_array(object, "points");
+    for (size_t i = 0; i < variant->point_count; i++) {
+        const struct stow_point *point = &variant->points[i];
+        cJSON *entry = stow_put_object(points, NULL);
+        stow_put_number(entry, "requests_per_s", point->requests_per_s);
+        for (size_t j = 0; j < STOW_RESOURCE_COUNT; j++) {
+            stow_put_number(entry, stow_resource_keys[j], point->needs[j]);
+        }
+        stow_put_number(stow_put_object(entry, "latency_ms"), "p99", point->p99_ms);
+    }
+}
+
+cJSON *stow_profile_write(const struct stow_profile *profile, struct stow_arena *arena)
+{
+    cJSON *document = stow_json_new(arena);
+    stow_put_number(document, "stowage_profile", 1);
+    stow_put_text(document, "name", profile->name);
+    if (profile->source) {
+        stow_put_text(document, "source", profile->source);
+    }
+    stow_pattern_write(&profile->pattern, arena, stow_put_object(document, "pattern"));
+    stow_put_texts(document, "cautions", &profile->cautions);
+    stow_put_number(document, "space_amplification", profile->space_amplification);
+    cJSON *variants = stow_put_array(document, "variants");
+    for (size_t i = 0; i < profile->variant_count; i++) {
+        write_variant(&profile->variants[i], stow_put_object(variants, NULL));
+    }
+    return document;
 }
 
 bool stow_predict(const struct stow_variant *variant, double requests_per_s,

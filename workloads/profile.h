@@ -42,6 +42,9 @@ struct stow_profile {
 
 bool stow_profile_parse(struct stow_node root, struct stow_profile *profile);
 
+/* The document that stow_profile_parse() reads, with the cautions. */
+cJSON *stow_profile_write(const struct stow_profile *profile, struct stow_arena *arena);
+
 /* Interpolates between the two nearest points, and takes the first point below the range.
  * Returns false for a rate above the range. */
 bool stow_predict(const struct stow_variant *variant, double requests_per_s,

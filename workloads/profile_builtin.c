@@ -78,6 +78,21 @@ static struct stow_texts without_repeats(struct stow_arena *arena, const struct 
     return distinct;
 }
 
+/* Only the cells that the profile rests on have anything to say of it. */
+static void caution_from_cells(const struct stow_node *documents, const double *weights,
+                               size_t count, struct stow_arena *arena, struct stow_profile *profile)
+{
+    struct stow_point_tally tally = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (weights[i] > 0) {
+            STOW_PUSH(arena, &profile->cautions, origin_of(documents[i], profile->name, arena));
+            stow_caution_from_document(documents[i], arena, &tally, profile);
+        }
+    }
+    profile->cautions = without_repeats(arena, &profile->cautions);
+    stow_caution_unsettled(&tally, arena, profile);
+}
+
 bool stow_measured_profile(const char *name, const struct stow_pattern *pattern,
                            struct stow_arena *arena, struct stow_profile *profile,
                            struct stow_error *err)
@@ -85,23 +100,20 @@ bool stow_measured_profile(const char *name, const struct stow_pattern *pattern,
     *profile = (struct stow_profile){.name = name, .source = "measured"};
     struct stow_arena *scratch = stow_arena_like(arena);
     struct stow_texts files = stow_embedded_names(scratch, folder);
+    struct stow_node *documents = STOW_NEW(scratch, struct stow_node, files.count);
     struct stow_profile *cells = STOW_NEW(scratch, struct stow_profile, files.count);
     struct stow_profile_grid grid = {cells, 0};
-    struct stow_point_tally tally = {0};
     for (size_t i = 0; i < files.count; i++) {
         const char *path = stow_format(scratch, "%s/%s.json", folder, files.items[i]);
-        struct stow_node cell;
         if (stow_starts_with(files.items[i], stow_format(scratch, "%s.", name)) &&
-            stow_document_embedded(path, scratch, &cell, err) &&
-            stow_profile_parse(cell, &cells[grid.count++])) {
-            STOW_PUSH(arena, &profile->cautions, origin_of(cell, name, arena));
-            stow_caution_from_document(cell, arena, &tally, profile);
+            stow_document_embedded(path, scratch, &documents[grid.count], err) &&
+            stow_profile_parse(documents[grid.count], &cells[grid.count])) {
+            grid.count++;
         }
     }
     if (stow_ok(err)) {
-        stow_grid_predict(&grid, pattern, arena, profile);
-        profile->cautions = without_repeats(arena, &profile->cautions);
-        stow_caution_unsettled(&tally, arena, profile);
+        const double *weights = stow_grid_predict(&grid, pattern, arena, profile);
+        caution_from_cells(documents, weights, grid.count, arena, profile);
         caution_outside(&grid, arena, profile);
     }
     stow_arena_free(scratch);

@@ -187,8 +187,9 @@ static const struct stow_profile *model_cell(const struct blend *blend)
     return &cells[best];
 }
 
-void stow_grid_predict(const struct stow_profile_grid *grid, const struct stow_pattern *pattern,
-                       struct stow_arena *arena, struct stow_profile *profile)
+const double *stow_grid_predict(const struct stow_profile_grid *grid,
+                                const struct stow_pattern *pattern, struct stow_arena *arena,
+                                struct stow_profile *profile)
 {
     struct blend blend = {grid, pattern->read_share, STOW_NEW(arena, double, grid->count), 0};
     for (size_t i = 0; i < pattern->size_count; i++) {
@@ -209,6 +210,7 @@ void stow_grid_predict(const struct stow_profile_grid *grid, const struct stow_p
     for (size_t i = 0; i < model->variant_count; i++) {
         profile->variants[i] = blended_variant(&blend, &model->variants[i], arena);
     }
+    return blend.weights;
 }
 
 void stow_grid_size_range(const struct stow_profile_grid *grid, double *least_bytes,

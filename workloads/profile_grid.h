@@ -21,9 +21,10 @@ struct stow_profile_grid {
 };
 
 /* `pattern` must state every part. Sets the pattern, the space and the variants of `profile`, and
- * keeps no pointer into the grid. */
-void stow_grid_predict(const struct stow_profile_grid *grid, const struct stow_pattern *pattern,
-                       struct stow_arena *arena, struct stow_profile *profile);
+ * keeps no pointer into the grid. Returns the weight of each cell. */
+const double *stow_grid_predict(const struct stow_profile_grid *grid,
+                                const struct stow_pattern *pattern, struct stow_arena *arena,
+                                struct stow_profile *profile);
 
 void stow_grid_size_range(const struct stow_profile_grid *grid, double *least_bytes,
                           double *most_bytes);

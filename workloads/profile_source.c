@@ -9,7 +9,32 @@
 #include "workloads/profile_cautions.h"
 #include "workloads/profile_model.h"
 
-static const char default_name[] = "modelled";
+/* A build without the measured files has only the formula. */
+static const char *default_name(const struct stow_texts *names)
+{
+    return stow_texts_contain(names, "raw-disk") ? "raw-disk" : "modelled";
+}
+
+struct stow_texts stow_builtin_profile_names(struct stow_arena *arena)
+{
+    struct stow_texts names = stow_measured_profile_names(arena);
+    STOW_PUSH(arena, &names, "modelled");
+    return names;
+}
+
+bool stow_builtin_profile(const char *name, const struct stow_pattern *stated,
+                          struct stow_arena *arena, struct stow_profile *profile,
+                          struct stow_error *err)
+{
+    struct stow_pattern pattern = *stated;
+    stow_pattern_fill(&pattern, &stow_default_pattern);
+    if (!stow_same(name, "modelled")) {
+        return stow_measured_profile(name, &pattern, arena, profile, err);
+    }
+    stow_profile_model(&pattern, arena, profile);
+    stow_caution_modelled(arena, profile);
+    return true;
+}
 
 static bool load_document(struct stow_node document, const char *name,
                           const struct stow_pattern *stated, struct stow_profile *profile)
@@ -33,8 +58,7 @@ static bool load_file(struct stow_node choice, const char *name, const char *spe
     struct stow_arena *arena = choice.source->arena;
     const char *path = stow_path_beside(arena, spec_path, name);
     if (access(path, F_OK) != 0) {
-        struct stow_texts names = stow_measured_profile_names(arena);
-        STOW_PUSH(arena, &names, "modelled");
+        struct stow_texts names = stow_builtin_profile_names(arena);
         stow_node_fail(choice, NULL,
                        "is \"%s\", which is not a built-in profile, and there is no file %s; %s",
                        name, path, stow_suggest(arena, name, &names));
@@ -56,17 +80,10 @@ bool stow_profile_load(struct stow_node choice, const char *spec_path,
         stow_node_expected(choice, NULL, "a built-in name, a path, or a profile written in place");
         return false;
     }
-    const char *name = stow_get_text_or(choice, NULL, default_name);
-    struct stow_pattern pattern = *stated;
-    stow_pattern_fill(&pattern, &stow_default_pattern);
-    if (stow_same(name, "modelled")) {
-        stow_profile_model(&pattern, arena, profile);
-        stow_caution_modelled(arena, profile);
-        return true;
-    }
-    struct stow_texts measured = stow_measured_profile_names(arena);
-    if (stow_texts_contain(&measured, name)) {
-        return stow_measured_profile(name, &pattern, arena, profile, choice.source->err);
+    struct stow_texts names = stow_builtin_profile_names(arena);
+    const char *name = stow_get_text_or(choice, NULL, default_name(&names));
+    if (stow_texts_contain(&names, name)) {
+        return stow_builtin_profile(name, stated, arena, profile, choice.source->err);
     }
     return load_file(choice, name, spec_path, stated, profile);
 }
