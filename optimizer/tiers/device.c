@@ -1,11 +1,13 @@
 #include "optimizer/tiers/device.h"
 
 #include <math.h>
+#include <string.h>
 #include <strings.h>
 
 #include "base/document.h"
 #include "base/file.h"
-#include "optimizer/tiers/device_csv.h"
+#include "base/json.h"
+#include "base/sheet.h"
 
 #define LATENCIES_US ((struct stow_range){0, 1e9, true, false})
 #define LATENCIES_MS ((struct stow_range){0, 1e6, true, false})
@@ -110,6 +112,31 @@ static void add_measured_disk(struct stow_devices *devices, struct stow_node roo
     add_checked(devices, device, root);
 }
 
+static const struct stow_sheet_column columns[] = {
+    {"name", STOW_SHEET_TEXT, true},
+    {"read_latency_us", STOW_SHEET_NUMBER, true},
+    {"write_latency_us", STOW_SHEET_NUMBER, true},
+    {"model", STOW_SHEET_TEXT, false},
+    {"role", STOW_SHEET_TEXT, false},
+    {"usd_per_gib", STOW_SHEET_NUMBER, false},
+    {"price_usd", STOW_SHEET_NUMBER, false},
+    {"capacity", STOW_SHEET_NUMBER, false},
+    {"usd_per_gib_month", STOW_SHEET_NUMBER, false},
+    {0},
+};
+
+static bool add_sheet(struct stow_devices *devices, const struct stow_sheet *sheet,
+                      struct stow_arena *arena, struct stow_error *err)
+{
+    cJSON *list = stow_json_new(arena);
+    stow_put_number(list, "stowage_devices", 1);
+    struct stow_node root = stow_node_root(sheet->name, list, arena, err);
+    if (stow_sheet_read(sheet, root.source, stow_put_array(list, "devices"))) {
+        add_list(devices, root);
+    }
+    return stow_ok(err);
+}
+
 bool stow_devices_add_file(struct stow_devices *devices, const char *path, struct stow_arena *arena,
                            struct stow_error *err)
 {
@@ -118,11 +145,13 @@ bool stow_devices_add_file(struct stow_devices *devices, const char *path, struc
         return false;
     }
     const char *name = stow_file_name(path);
-    if (stow_devices_add_csv(devices, name, &text, err) || !stow_ok(err)) {
-        return stow_ok(err);
+    struct stow_sheet sheet = {name, &text, columns, STOW_MOST_DEVICES};
+    if (!strstr(text.bytes, "stowage_") &&
+        (stow_is_named_like_sheet(path) || stow_sheet_has_header(&sheet))) {
+        return add_sheet(devices, &sheet, arena, err);
     }
     struct stow_node root;
-    if (!stow_document_parse(name, text.bytes, arena, &root, err)) {
+    if (!stow_document_parse_any(name, text.bytes, arena, &root, err)) {
         return false;
     }
     if (stow_has(root, "stowage_plan")) {

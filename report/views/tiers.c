@@ -157,6 +157,24 @@ static struct stow_table *add_policies(const struct answer *answer, struct stow_
     return table;
 }
 
+/* The lowest latency may spend most of the budget on its last few percent. */
+static void add_bargains(const struct answer *answer, struct stow_texts *lines)
+{
+    const double most_slowdown = 0.05;
+    STOW_EACH (policy, stow_get(answer->section, "policies")) {
+        double slowdown =
+            figure(policy, "mean_latency_ms") / figure(answer->recommended, "mean_latency_ms") - 1;
+        if (slowdown <= most_slowdown &&
+            figure(policy, "usd") < figure(answer->recommended, "usd") / 2) {
+            STOW_PUSH(answer->arena, lines,
+                      stow_format(answer->arena, "For %s, the split of %s is only %s slower.",
+                                  money_text(answer, figure(policy, "usd")),
+                                  stow_get_text(policy, "name"),
+                                  stow_percent_text(answer->arena, slowdown)));
+        }
+    }
+}
+
 static void add_remarks(const struct answer *answer, struct stow_page *page)
 {
     struct stow_arena *arena = page->arena;
@@ -165,6 +183,7 @@ static void add_remarks(const struct answer *answer, struct stow_page *page)
         return;
     }
     struct stow_texts lines = {0};
+    add_bargains(answer, &lines);
     STOW_PUSH(arena, &lines,
               stow_format(arena,
                           "The best split gives %s with write-through and %s with write-back.",

@@ -1,8 +1,10 @@
 import csv
 import io
+import json
 import random
 
 import pytest
+import yaml
 from support.program import (
     ROOT,
     SHARED,
@@ -106,6 +108,20 @@ def test_money_that_gains_nothing_is_not_spent(loop, devices):
     assert any("Only $40.00 of the budget" in warning for warning in result["warnings"])
 
 
+def test_a_split_that_is_nearly_as_quick_for_far_less_is_pointed_out(loop, devices):
+    command = ["tiers", loop, "--budget-usd", 39, "--devices", devices, *BY_THE_BLOCK]
+    # With nine blocks of memory the loop still misses the first tier each time, so one will do.
+    assert "is only" not in run(*command).stdout
+    command[3] = 40
+    saved = answer(*command)
+    saved["policies"][1] |= {
+        "usd": 13,
+        "mean_latency_ms": 1.02 * saved["policies"][0]["mean_latency_ms"],
+    }
+    shown = run("report", "-", input=json.dumps(saved)).stdout
+    assert "For $13.00, the split of hit-miss-ratio is only 2.0% slower" in " ".join(shown.split())
+
+
 def test_a_budget_below_one_unit_names_the_smallest(loop):
     result = answer("tiers", loop, "--budget-usd", 0.001)
     assert {sizes(policy) for policy in result["policies"]} == {(0, 0)}
@@ -196,7 +212,7 @@ def test_a_sample_of_the_blocks_gives_nearly_the_same(tmp_path):
 
 SHEET = """Our devices
 
-NAME;Role;Read_Latency_us;write_latency_us;price_usd;capacity;Shop
+NAME;Role;Read_Latency_us;write_latency_us;price_usd;capacity;Notes
 ram; First-Tier ;1;2;"$1.048.576";1 GiB;here
 ;;;;;;
 flash;second-tier;10;30,5;393216,00;1,5 GiB;there
@@ -212,6 +228,13 @@ def test_devices_from_a_spreadsheet(tmp_path, loop, devices, encoding):
     assert answer(*command, sheet)["policies"] == answer(*command, devices)["policies"]
 
 
+def test_devices_in_yaml(tmp_path, loop, devices):
+    listed = tmp_path / "devices.yaml"
+    listed.write_text(yaml.safe_dump(read_json(devices)))
+    command = ["tiers", loop, "--budget-usd", 13, *BY_THE_BLOCK, "--devices"]
+    assert answer(*command, listed)["policies"] == answer(*command, devices)["policies"]
+
+
 HEADER = "name,read_latency_us,write_latency_us,price_usd,capacity\n"
 
 
@@ -221,10 +244,10 @@ HEADER = "name,read_latency_us,write_latency_us,price_usd,capacity\n"
         (HEADER + "a,fast,1,1,1 GB", 'line 2: read_latency_us is "fast"'),
         (HEADER + 'a,"1,820",1,1,1 GB', "decimals or thousands"),
         (HEADER + "a,1,1,1120,375", "with its unit"),
-        (HEADER + "a,1,5,1,1120,375 GB", "more cells than the header"),
+        (HEADER + "a,1,5,1,1120,375 GB", "has no title above it"),
         (HEADER + "a,1,1,,\nA,2,2,,", "which an earlier device has"),
-        (HEADER + "".join(f"d{i},1,1,,\n" for i in range(201)), "the limit is 200"),
-        ("device,speed\na,1", "expected a header such as"),
+        (HEADER + "".join(f"d{i},1,1,,\n" for i in range(201)), "limit of 200"),
+        ("device,speed\na,1", "has no header"),
     ],
     ids=lambda value: value[-20:],
 )
