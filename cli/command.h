@@ -49,6 +49,7 @@ extern const struct stow_command *const stow_profile_commands[];
 extern const struct stow_command *const stow_catalog_commands[];
 extern const struct stow_command *const stow_trace_commands[];
 extern const struct stow_command *const stow_cache_commands[];
+extern const struct stow_command *const stow_place_commands[];
 extern const struct stow_command *const stow_latency_commands[];
 
 struct stow_given_option {

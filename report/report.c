@@ -13,9 +13,10 @@ const struct stow_writer *const stow_writers[] = {&stow_table_writer,
                                                   NULL};
 
 static const struct stow_view *const view_groups[] = {
-    stow_plan_views,  stow_check_views,    stow_catalog_views, stow_profile_views,
-    stow_trace_views, stow_cache_views,    stow_diff_views,    stow_tiers_views,
-    stow_racks_views, stow_prefetch_views, stow_sample_views,  stow_replay_views,
+    stow_plan_views,   stow_check_views, stow_catalog_views,  stow_profile_views,
+    stow_trace_views,  stow_cache_views, stow_place_views,    stow_diff_views,
+    stow_tiers_views,  stow_racks_views, stow_prefetch_views, stow_sample_views,
+    stow_replay_views,
 };
 
 /* Catalogs and profiles have formats of their own. Every other answer is a plan with a `kind`. */

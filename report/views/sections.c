@@ -2,6 +2,7 @@
 
 #include "report/views/cache.h"
 #include "report/views/latency.h"
+#include "report/views/place.h"
 #include "report/views/tiers.h"
 
 /* Each adds nothing to a plan that lacks its list. */
@@ -10,6 +11,7 @@ static const struct {
     void (*add_sections)(struct stow_node plan, struct stow_page *page);
 } views[] = {
     {stow_view_plan_cache_facts, stow_view_plan_caches},
+    {stow_view_place_facts, stow_view_place_sections},
     {stow_view_tiers_facts, stow_view_tiers_sections},
     {stow_view_racks_facts, stow_view_racks_sections},
     {stow_view_prefetch_facts, stow_view_prefetch_sections},

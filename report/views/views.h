@@ -18,6 +18,7 @@ extern const struct stow_view stow_catalog_views[];
 extern const struct stow_view stow_profile_views[];
 extern const struct stow_view stow_trace_views[];
 extern const struct stow_view stow_cache_views[];
+extern const struct stow_view stow_place_views[];
 extern const struct stow_view stow_diff_views[];
 extern const struct stow_view stow_tiers_views[];
 extern const struct stow_view stow_racks_views[];

@@ -1,0 +1,49 @@
+/* holdings.h: the copies that one policy holds in all regions. It makes no decisions, but it never
+ * lets go of a version's last whole copy, nor under a fixed base of its first.
+ *
+ * First copies are billed apart (stow_enter_first_copy), as if they stayed. One that goes early is
+ * therefore entered here as rent saved. All other copies are in a stock for each region, so for a
+ * read call stow_holdings_prepare() before the reader's trail is updated, and serve it after. */
+#ifndef STOW_OPTIMIZER_PLACEMENT_HOLDINGS_H
+#define STOW_OPTIMIZER_PLACEMENT_HOLDINGS_H
+
+#include "optimizer/cache/learning/evidence.h"
+#include "optimizer/placement/steps.h"
+
+struct stow_holding {
+    stow_regions holders;
+    stow_regions whole; /* The others lack bytes that only some other region has asked for. */
+    bool has_first;     /* The copy at home is the first one. */
+};
+
+struct stow_holdings {
+    struct stow_account account;
+    struct stow_stock stocks[STOW_MOST_REGIONS];
+    struct stow_slots copies;
+    double reader_bytes; /* What the reader held of the copy that is being read. */
+};
+
+/* `evidence` has an item for each region. */
+void stow_holdings_start(struct stow_holdings *holdings, const struct stow_network *network,
+                         struct stow_evidence *const *evidence, double span_s,
+                         struct stow_arena *arena);
+
+static inline struct stow_holding *stow_holding_of(struct stow_holdings *holdings, uint32_t copy)
+{
+    return STOW_SLOT(&holdings->copies, struct stow_holding, copy);
+}
+
+/* Removes a region's copy as of a time that may be past, unless it must stay. */
+void stow_holdings_drop(struct stow_holdings *holdings, uint32_t copy,
+                        const struct stow_version *version, size_t region, double time_s);
+
+void stow_holdings_prepare(struct stow_holdings *holdings, const struct stow_step *read);
+/* From the reader's copy, or else from the cheapest. Afterwards the reader holds one if `keeps`. */
+void stow_holdings_serve(struct stow_holdings *holdings, const struct stow_step *read, bool keeps);
+
+/* For a write or a delete: only the new version's first copy is left, if there is one. */
+void stow_holdings_renew(struct stow_holdings *holdings, const struct stow_step *change);
+/* Sends what was just written from its home to another region. */
+void stow_holdings_push(struct stow_holdings *holdings, const struct stow_step *write, size_t to);
+
+#endif

@@ -1,0 +1,239 @@
+#include "optimizer/placement/oracle/search.h"
+
+#include <stdlib.h>
+
+#include "base/random.h"
+
+enum {
+    MOST_WAYS = 64, /* A way's parent and its move then fit one byte. */
+    MOST_CANDIDATES = MOST_WAYS * STOW_MOVES,
+    TABLE_SLOTS = 4 * MOST_CANDIDATES,
+};
+
+/* The cheapest past that leaves these regions holding. */
+struct way {
+    double usd;
+    double rank_usd;
+    stow_regions holders;
+    uint16_t slot;
+    uint8_t turn; /* Its parent's index times STOW_MOVES, plus its move. */
+};
+
+struct stow_life_search {
+    struct stow_arena *arena;
+    const struct stow_life *life;
+    struct stow_sizes sizes;
+    stow_regions involved;
+    /* Regions that lose nothing by holding until their next read, whatever the others do. */
+    stow_regions pinned;
+    double next_s[STOW_MOST_REGIONS];
+    double saving_usd[STOW_MOST_REGIONS]; /* The least that a hit then saves. */
+    struct way ways[MOST_WAYS];
+    size_t way_count;
+    struct way candidates[MOST_CANDIDATES];
+    size_t candidate_count;
+    uint16_t table[TABLE_SLOTS]; /* From holders to a candidate, plus one. */
+    STOW_LIST(uint8_t) turns;    /* For each read, those of its ways and then their count. */
+};
+
+struct stow_life_search *stow_life_search_new(struct stow_arena *arena)
+{
+    struct stow_life_search *search = STOW_NEW(arena, struct stow_life_search, 1);
+    search->arena = arena;
+    return search;
+}
+
+static stow_regions link_reads(struct stow_life *life)
+{
+    uint32_t next[STOW_MOST_REGIONS] = {0};
+    stow_regions involved = stow_only(life->version.home);
+    for (size_t i = life->read_count; i-- > 0;) {
+        struct stow_life_read *read = &life->reads[i];
+        read->next = next[read->access.site];
+        involved |= stow_only(read->access.site);
+        if (read->access.kind == STOW_ACCESS_READ) {
+            next[read->access.site] = (uint32_t)i;
+        }
+    }
+    return involved;
+}
+
+static void look_ahead(struct stow_life_search *search, const struct stow_life_read *read)
+{
+    const struct stow_life *life = search->life;
+    size_t reader = read->access.site;
+    const struct stow_copy_access *next = &life->reads[read->next].access;
+    search->pinned &= ~stow_only(reader);
+    search->saving_usd[reader] = 0;
+    if (read->next == 0 || next->bytes != search->sizes.bytes[reader] ||
+        read->access.bytes != next->bytes) {
+        return;
+    }
+    const struct stow_billing *billing = &life->network->billings[reader];
+    struct stow_demand now = stow_access_demand(&read->access, billing);
+    struct stow_demand then = stow_access_demand(next, billing);
+    double saving_usd = INFINITY;
+    double outlay_usd = 0;
+    STOW_EACH_REGION (from, search->involved & ~stow_only(reader)) {
+        const struct stow_route *route = stow_route_of(life->network, from, reader);
+        saving_usd = fmin(saving_usd, stow_saving_usd(route, &then));
+        outlay_usd = fmax(outlay_usd, stow_outlay_usd(route, &(struct stow_billing){0}, &now));
+    }
+    search->next_s[reader] = next->time_s;
+    search->saving_usd[reader] = saving_usd;
+    double rent_usd = search->sizes.rent_usd_per_s[reader] * (next->time_s - read->access.time_s);
+    search->pinned |= rent_usd + outlay_usd <= saving_usd ? stow_only(reader) : 0;
+}
+
+static void offer(struct stow_life_search *search, struct way way)
+{
+    size_t slot = stow_mix(way.holders) % TABLE_SLOTS;
+    while (search->table[slot] != 0 &&
+           search->candidates[search->table[slot] - 1].holders != way.holders) {
+        slot = (slot + 1) % TABLE_SLOTS;
+    }
+    way.slot = (uint16_t)slot;
+    if (search->table[slot] == 0) {
+        search->candidates[search->candidate_count++] = way;
+        search->table[slot] = (uint16_t)search->candidate_count;
+    } else if (way.usd < search->candidates[search->table[slot] - 1].usd) {
+        search->candidates[search->table[slot] - 1] = way;
+    }
+}
+
+static double service_usd(const struct stow_life *life, const struct stow_service *service,
+                          size_t reader)
+{
+    size_t from = service->source == STOW_NO_REGION ? reader : service->source;
+    return stow_route_usd(stow_route_of(life->network, from, reader), service->usage);
+}
+
+static void branch(struct stow_life_search *search, size_t parent,
+                   const struct stow_copy_access *read, bool keeps)
+{
+    const struct stow_life *life = search->life;
+    const struct way *way = &search->ways[parent];
+    stow_regions needed =
+        search->pinned | (life->network->is_free ? 0 : stow_only(life->version.home));
+    bool is_held = way->holders & stow_only(read->site);
+    if (keeps ? read->kind == STOW_ACCESS_BLIND_READ && !is_held : needed & stow_only(read->site)) {
+        return;
+    }
+    struct stow_service service = stow_life_serve(life, &search->sizes, read, way->holders, keeps);
+    double usd = way->usd + service_usd(life, &service, read->site);
+    unsigned last_drop = service.source == STOW_NO_REGION ? 0 : STOW_SOURCE_DROPS;
+    for (unsigned drop = 0; drop <= last_drop; drop += STOW_SOURCE_DROPS) {
+        unsigned move = drop | (keeps ? STOW_READER_KEEPS : 0);
+        stow_regions holders = stow_after_move(way->holders, read->site, service.source, move);
+        if ((holders & needed) == needed && holders & search->sizes.whole) {
+            offer(search, (struct way){.usd = usd,
+                                       .holders = holders,
+                                       .turn = (uint8_t)(parent * STOW_MOVES + move)});
+        }
+    }
+}
+
+static int compare_ranks(const void *left_item, const void *right_item)
+{
+    const struct way *left = left_item;
+    const struct way *right = right_item;
+    if (left->rank_usd != right->rank_usd) {
+        return left->rank_usd < right->rank_usd ? -1 : 1;
+    }
+    return left->holders < right->holders ? -1 : left->holders > right->holders;
+}
+
+/* A way is credited with what each of its copies is sure to save at its next read. */
+static void keep_most_promising(struct stow_life_search *search, double now_s)
+{
+    double credits_usd[STOW_MOST_REGIONS] = {0};
+    STOW_EACH_REGION (region, search->involved) {
+        double rent_usd = search->sizes.rent_usd_per_s[region] * (search->next_s[region] - now_s);
+        credits_usd[region] =
+            search->saving_usd[region] > 0 ? fmax(search->saving_usd[region] - rent_usd, 0) : 0;
+    }
+    for (size_t i = 0; i < search->candidate_count; i++) {
+        struct way *way = &search->candidates[i];
+        way->rank_usd = way->usd;
+        STOW_EACH_REGION (region, way->holders) {
+            way->rank_usd -= credits_usd[region];
+        }
+    }
+    qsort(search->candidates, search->candidate_count, sizeof *search->candidates, compare_ranks);
+    search->candidate_count = MOST_WAYS;
+}
+
+static void pay_rent(struct stow_life_search *search, double seconds)
+{
+    for (size_t i = 0; i < search->way_count; i++) {
+        STOW_EACH_REGION (region, search->ways[i].holders) {
+            search->ways[i].usd += search->sizes.rent_usd_per_s[region] * seconds;
+        }
+    }
+}
+
+static void advance(struct stow_life_search *search, const struct stow_life_read *read)
+{
+    stow_sizes_read(&search->sizes, search->life, &read->access);
+    if (read->access.kind == STOW_ACCESS_READ) {
+        look_ahead(search, read);
+    }
+    search->candidate_count = 0;
+    for (size_t parent = 0; parent < search->way_count; parent++) {
+        branch(search, parent, &read->access, false);
+        branch(search, parent, &read->access, true);
+    }
+    for (size_t i = 0; i < search->candidate_count; i++) {
+        search->table[search->candidates[i].slot] = 0;
+    }
+    if (search->candidate_count > MOST_WAYS) {
+        keep_most_promising(search, read->access.time_s);
+    }
+    search->way_count = search->candidate_count;
+    search->turns.items =
+        stow_reserve(search->arena, search->turns.items, search->turns.count + MOST_WAYS + 1,
+                     sizeof *search->turns.items, &search->turns.capacity);
+    for (size_t i = 0; i < search->way_count; i++) {
+        search->ways[i] = search->candidates[i];
+        search->turns.items[search->turns.count++] = search->ways[i].turn;
+    }
+    search->turns.items[search->turns.count++] = (uint8_t)search->way_count;
+}
+
+static size_t cheapest_ending(struct stow_life_search *search)
+{
+    size_t cheapest = 0;
+    for (size_t i = 0; i < search->way_count; i++) {
+        struct way *way = &search->ways[i];
+        struct stow_service service = stow_life_end(search->life, &search->sizes, way->holders);
+        way->usd += service_usd(search->life, &service, search->life->version.home);
+        cheapest = way->usd < search->ways[cheapest].usd ? i : cheapest;
+    }
+    return cheapest;
+}
+
+void stow_life_search(struct stow_life_search *search, struct stow_life *life)
+{
+    search->life = life;
+    search->involved = link_reads(life);
+    search->pinned = 0;
+    STOW_EACH_REGION (region, search->involved) {
+        search->saving_usd[region] = 0;
+    }
+    stow_sizes_start(&search->sizes, life);
+    search->ways[0] = (struct way){.holders = stow_only(life->version.home)};
+    search->way_count = 1;
+    search->turns.count = 0;
+    for (size_t i = 0; i < life->read_count; i++) {
+        advance(search, &life->reads[i]);
+        double until_s = i + 1 < life->read_count ? life->reads[i + 1].access.time_s : life->end_s;
+        pay_rent(search, until_s - life->reads[i].access.time_s);
+    }
+    size_t way = cheapest_ending(search);
+    const uint8_t *turns = search->turns.items + search->turns.count;
+    for (size_t i = life->read_count; i-- > 0;) {
+        turns -= turns[-1] + 1;
+        life->reads[i].move = turns[way] % STOW_MOVES;
+        way = turns[way] / STOW_MOVES;
+    }
+}

@@ -1,0 +1,81 @@
+#include "optimizer/placement/policies/policy.h"
+
+static stow_regions wants_home(void *state, const struct stow_step *step)
+{
+    (void)state;
+    return stow_only(step->after.home);
+}
+
+static stow_regions wants_readers(void *state, const struct stow_step *step)
+{
+    return stow_is_read(step->access) ? UINT32_MAX : wants_home(state, step);
+}
+
+static stow_regions wants_all(void *state, const struct stow_step *step)
+{
+    (void)state, (void)step;
+    return UINT32_MAX;
+}
+
+static const struct stow_place_policy remote = {
+    .basis = &stow_remote_policy,
+    .summary = "no copies: every far read crosses",
+    .action = "Store no copies",
+    .advice = "Leave each object where it was written, and store no copies: on this trace, no way "
+              "of keeping them pays.",
+    .wants = wants_home,
+};
+
+static const struct stow_place_policy keep_all = {
+    .basis = &stow_keep_all_policy,
+    .summary = "keep whatever was read",
+    .action = "Keep whatever is read",
+    .advice = "Keep a copy wherever an object is read. Nothing expires, so the copies and their "
+              "cost grow as new objects are read.",
+    .wants = wants_readers,
+};
+
+static const struct stow_place_policy replicate_on_write = {
+    .basis = &(const struct stow_policy){.name = "replicate-on-write", .effort = 3},
+    .summary = "send every write to every region",
+    .action = "Replicate every write",
+    .advice = "Send every write to every region, and keep a copy of older data wherever it is "
+              "read. Nothing expires.",
+    .wants = wants_all,
+};
+
+static const struct stow_place_policy break_even = {
+    .basis = &stow_break_even_policy,
+    .summary = "keep until rent equals a fetch",
+    .action = "Keep copies until break-even",
+    .advice = "Keep a copy wherever an object is read, until its rent since the last read equals a "
+              "fetch. Each link has its own TTL.",
+};
+
+static const struct stow_place_policy histogram = {
+    .basis = &stow_histogram_policy,
+    .summary = "a TTL for each link, from the gaps (SkyStore)",
+    .action = "Tune a TTL for each link",
+    .advice = "Keep a copy wherever an object is read, for a TTL that each link tunes from the "
+              "gaps between reads.",
+};
+
+static const struct stow_place_policy learned = {
+    .basis = &stow_learned_policy,
+    .summary = "a TTL for each link and kind of read",
+    .action = "Learn a TTL for each link and kind of read",
+    .advice = "Keep a copy wherever an object is read, for a time learned from the link's price "
+              "and the object's own reads.",
+};
+
+const struct stow_place_policy *const stow_place_policies[STOW_PLACE_POLICIES] = {
+    &remote,
+    &keep_all,
+    &replicate_on_write,
+    &break_even,
+    &stow_ttl_cc_placement,
+    &stow_ewma_placement,
+    &stow_spanstore_placement,
+    &histogram,
+    &learned,
+};

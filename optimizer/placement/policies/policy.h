@@ -1,0 +1,42 @@
+/* policy.h: a placement policy is of one of two kinds.
+ *
+ * A timed one is a cache policy, run once for each link (timers.h). The other kind names a set of
+ * regions at each step: a write is sent to them, a read is kept only in them, and copies elsewhere
+ * go. Either is shown one step at a time and never the trace, so it cannot see the future. */
+#ifndef STOW_OPTIMIZER_PLACEMENT_POLICIES_POLICY_H
+#define STOW_OPTIMIZER_PLACEMENT_POLICIES_POLICY_H
+
+#include "optimizer/cache/policies/policy.h"
+#include "optimizer/placement/steps.h"
+
+enum {
+    STOW_PLACE_POLICIES = 9 /* Without the oracle. */
+};
+
+struct stow_place_policy {
+    const struct stow_policy *basis; /* Its name and effort, and a timed policy's operations. */
+    const char *summary;
+    const char *action; /* If it is recommended: in a few words, and in a sentence or two. */
+    const char *advice;
+    /* For a timed one, or NULL: each use in the rule's region, before the trail includes it. */
+    void (*watch)(struct stow_rule *rule, const struct stow_trail *trail,
+                  const struct stow_copy_access *use);
+    /* For the other kind. `start` may be NULL, and else gives the state. */
+    void *(*start)(const struct stow_network *network, struct stow_arena *arena);
+    stow_regions (*wants)(void *state, const struct stow_step *step);
+    void (*describe)(const void *state, cJSON *entry); /* May be NULL. */
+};
+
+/* In the order of the answer. The first is `remote`. */
+extern const struct stow_place_policy *const stow_place_policies[STOW_PLACE_POLICIES];
+
+extern const struct stow_place_policy stow_ttl_cc_placement;
+extern const struct stow_place_policy stow_ewma_placement;
+extern const struct stow_place_policy stow_spanstore_placement;
+
+static inline bool stow_is_timed(const struct stow_place_policy *policy)
+{
+    return !policy->wants;
+}
+
+#endif

@@ -1,0 +1,134 @@
+/* TTL-CC (Carra, Neglia and Michiardi): one TTL, moved by stochastic approximation.
+ *
+ * Each miss starts a probe that lasts one TTL. The hits within it estimate the object's rate of
+ * reads, taken as Poisson. When it ends, the TTL moves up by what misses would cost at that rate,
+ * and down by the object's rent. The step and the bounds are ours. */
+#include "base/heap.h"
+#include "optimizer/cache/copies/schedule.h"
+#include "optimizer/placement/policies/policy.h"
+
+/* As multiples of the break-even time. A step is that of a probe of mean size with no hit. */
+#define STEP (1.0 / 1024)
+#define SHORTEST_TTL (1.0 / 1024)
+#define LONGEST_TTL 4.0
+#define WINDOW (1.0 / 64)
+
+struct probe {
+    double bytes;
+    float length_s; /* 0 while the copy has none. */
+    float hits;
+};
+
+struct state {
+    double even_s;
+    double ttl_s;
+    struct stow_schedule schedule; /* The TTL as of each window, which is what copies get. */
+    struct stow_slots probes;      /* By copy. */
+    struct stow_heap endings;
+    double probe_count;
+    double probe_bytes;
+};
+
+static bool has_choice(const struct state *state)
+{
+    return state->even_s > 0 && isfinite(state->even_s);
+}
+
+static void start(struct stow_rule *rule)
+{
+    struct state *state = STOW_NEW(rule->arena, struct state, 1);
+    struct stow_route route = stow_rule_valued_route(rule);
+    state->even_s = stow_large_break_even_s(&route);
+    state->ttl_s = state->even_s;
+    state->probes.arena = rule->arena;
+    state->endings.arena = rule->arena;
+    stow_schedule_set(&state->schedule, 0, state->ttl_s, rule->arena);
+    rule->state = state;
+    rule->due_s = has_choice(state) ? WINDOW * state->even_s : INFINITY;
+}
+
+static void end_probes(struct stow_rule *rule, double now_s)
+{
+    struct state *state = rule->state;
+    while (state->endings.count > 0 && state->endings.items[0].key < now_s) {
+        struct probe *probe =
+            STOW_SLOT(&state->probes, struct probe, stow_heap_pop(&state->endings).value);
+        state->probe_count++;
+        state->probe_bytes += probe->bytes;
+        double weight = probe->bytes / (state->probe_bytes / state->probe_count);
+        double misses_over_rent =
+            probe->hits / probe->length_s * stow_rule_break_even_s(rule, probe->bytes);
+        state->ttl_s += STEP * state->even_s * weight * (misses_over_rent - 1);
+        state->ttl_s =
+            fmin(fmax(state->ttl_s, SHORTEST_TTL * state->even_s), LONGEST_TTL * state->even_s);
+        *probe = (struct probe){0};
+    }
+}
+
+static void watch(struct stow_rule *rule, const struct stow_trail *trail,
+                  const struct stow_copy_access *use)
+{
+    struct state *state = rule->state;
+    if (!has_choice(state) || use->bytes == 0) {
+        return;
+    }
+    end_probes(rule, use->time_s);
+    struct probe *probe = STOW_SLOT(&state->probes, struct probe, use->copy);
+    bool is_hit = trail->uses > 0 && use->time_s - trail->last_s <= state->ttl_s;
+    if (is_hit) {
+        probe->hits++;
+    } else if (probe->length_s == 0) {
+        *probe =
+            (struct probe){.bytes = use->bytes, .length_s = fmaxf((float)state->ttl_s, FLT_MIN)};
+        stow_heap_push(&state->endings,
+                       (struct stow_heap_entry){use->time_s + state->ttl_s, use->copy});
+    }
+}
+
+static void decide(struct stow_rule *rule)
+{
+    struct state *state = rule->state;
+    end_probes(rule, rule->due_s);
+    stow_schedule_set(&state->schedule, rule->due_s, state->ttl_s, rule->arena);
+    stow_rule_wait(rule, WINDOW * state->even_s);
+}
+
+static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
+                  const struct stow_copy_access *use, bool is_held)
+{
+    (void)trail, (void)use, (void)is_held;
+    const struct state *state = rule->state;
+    return state->even_s > 0;
+}
+
+static double expiry_s(const struct stow_rule *rule, const struct stow_trail *trail, double put_s)
+{
+    (void)put_s;
+    const struct state *state = rule->state;
+    return trail->last_s + stow_schedule_ttl_at(&state->schedule, trail->last_s);
+}
+
+static void describe(const struct stow_rule *rule, cJSON *entry)
+{
+    const struct state *state = rule->state;
+    stow_put_number(entry, "ttl_s", state->schedule.latest.ttl_s);
+}
+
+static const struct stow_policy basis = {
+    .name = "ttl-cc",
+    .effort = 7,
+    .start = start,
+    .decide = decide,
+    .keeps = keeps,
+    .expiry_s = expiry_s,
+    .describe = describe,
+};
+
+const struct stow_place_policy stow_ttl_cc_placement = {
+    .basis = &basis,
+    .summary = "a TTL for each link, nudged by each miss",
+    .action = "Nudge a TTL for each link",
+    .advice = "Keep a copy wherever an object is read, for a TTL that each link moves up or down "
+              "by the hits that follow a miss.",
+    .watch = watch,
+};

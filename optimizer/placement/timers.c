@@ -1,0 +1,197 @@
+#include "optimizer/placement/timers.h"
+
+static bool is_same_price(const struct stow_route *left, const struct stow_route *right)
+{
+    return left->egress_usd_per_byte == right->egress_usd_per_byte &&
+           left->fetch_usd == right->fetch_usd;
+}
+
+static void add_link(struct stow_timers *timers, size_t from, size_t to,
+                     struct stow_evidence *evidence, struct stow_arena *arena)
+{
+    const struct stow_network *network = timers->holdings->account.network;
+    const struct stow_route *route = stow_route_of(network, from, to);
+    struct stow_rule *rule = &timers->rules[timers->first_rules[to]];
+    const struct stow_rule *end = &timers->rules[timers->first_rules[to + 1]];
+    while (rule < end && !is_same_price(&rule->route, route)) {
+        rule++;
+    }
+    if (rule == end) {
+        timers->first_rules[to + 1]++;
+        *rule = (struct stow_rule){.policy = timers->policy->basis,
+                                   .arena = arena,
+                                   .evidence = evidence,
+                                   .route = *route,
+                                   .hit_usd_per_byte = network->local_usd_per_byte};
+        stow_rule_start(rule);
+    }
+    timers->link_rules[stow_link_of(network, from, to)] = rule;
+}
+
+void stow_timers_start(struct stow_timers *timers, const struct stow_place_policy *policy,
+                       struct stow_holdings *holdings, struct stow_evidence *const *evidence,
+                       struct stow_arena *arena)
+{
+    const struct stow_network *network = holdings->account.network;
+    size_t link_count = network->count * network->count;
+    *timers = (struct stow_timers){.policy = policy,
+                                   .holdings = holdings,
+                                   .rules = STOW_NEW(arena, struct stow_rule, link_count),
+                                   .link_rules = STOW_NEW(arena, struct stow_rule *, link_count),
+                                   .sources = {.arena = arena}};
+    for (size_t to = 0; to < network->count; to++) {
+        timers->first_rules[to + 1] = timers->first_rules[to];
+        STOW_EACH_REGION (from, stow_all_regions(network) & ~stow_only(to)) {
+            add_link(timers, from, to, evidence[to], arena);
+        }
+    }
+}
+
+double stow_timers_decide(struct stow_timers *timers, double now_s)
+{
+    double due_s = INFINITY;
+    for (size_t to = 0; to < timers->holdings->account.network->count; to++) {
+        size_t first = timers->first_rules[to];
+        size_t count = timers->first_rules[to + 1] - first;
+        due_s = fmin(due_s, stow_rules_decide(&timers->rules[first], count, now_s));
+    }
+    return due_s;
+}
+
+static uint8_t *sources_of(struct stow_timers *timers, uint32_t copy)
+{
+    return stow_slot(&timers->sources, copy, timers->holdings->account.network->count);
+}
+
+static struct stow_rule *rule_of(const struct stow_timers *timers, size_t from, size_t to)
+{
+    return timers->link_rules[stow_link_of(timers->holdings->account.network, from, to)];
+}
+
+static size_t longest_lived(const struct stow_timers *timers, stow_regions holders)
+{
+    size_t longest = stow_first_region(holders);
+    STOW_EACH_REGION (region, holders) {
+        longest = timers->expiries_s[region] > timers->expiries_s[longest] ? region : longest;
+    }
+    return longest;
+}
+
+void stow_timers_sweep(struct stow_timers *timers, uint32_t copy,
+                       const struct stow_version *version, double now_s)
+{
+    struct stow_holdings *holdings = timers->holdings;
+    struct stow_holding holding = *stow_holding_of(holdings, copy);
+    uint8_t *sources = sources_of(timers, copy);
+    stow_regions expired = 0;
+    STOW_EACH_REGION (region, holding.holders) {
+        /* A first copy that is alone may still have the link of an earlier version. */
+        if (holding.has_first && holding.holders == stow_only(version->home)) {
+            sources[region] = 0;
+        }
+        timers->expiries_s[region] =
+            sources[region] == 0 ? INFINITY
+                                 : stow_rule_expiry_s(rule_of(timers, sources[region] - 1U, region),
+                                                      &holdings->stocks[region], copy);
+        expired |= now_s > timers->expiries_s[region] + STOW_TIME_SLACK_S ? stow_only(region) : 0;
+    }
+    if (expired && !(holding.whole & ~expired)) {
+        size_t last = longest_lived(timers, holding.whole);
+        expired &= ~stow_only(last);
+        sources[last] = 0;
+        timers->expiries_s[last] = INFINITY;
+    }
+    STOW_EACH_REGION (region, expired) {
+        stow_holdings_drop(holdings, copy, version, region, timers->expiries_s[region]);
+    }
+}
+
+void stow_timers_watch(struct stow_timers *timers, const struct stow_step *use)
+{
+    if (!timers->policy->watch) {
+        return;
+    }
+    for (size_t i = timers->first_rules[use->region]; i < timers->first_rules[use->region + 1];
+         i++) {
+        struct stow_rule *rule = &timers->rules[i];
+        timers->policy->watch(rule, stow_trail_of(rule->evidence, use->access->copy), use->access);
+    }
+}
+
+/* When the copy in `to` would end by one link's rule; minus infinity if it would not be kept. */
+static double end_by_link(struct stow_timers *timers, size_t from, size_t to,
+                          const struct stow_copy_access *use, bool is_held)
+{
+    struct stow_rule *rule = rule_of(timers, from, to);
+    const struct stow_trail *trail = stow_trail_of(rule->evidence, use->copy);
+    if (trail->uses == 0 || !rule->policy->keeps(rule, trail, use, is_held)) {
+        return -INFINITY;
+    }
+    double put_s =
+        is_held ? stow_stock_put_s(&timers->holdings->stocks[to], use->copy) : use->time_s;
+    return rule->policy->expiry_s(rule, trail, put_s);
+}
+
+/* Gives the reader's copy its link, and returns whether to keep it. */
+static bool set_timer(struct stow_timers *timers, const struct stow_step *read,
+                      const struct stow_holding *holding)
+{
+    size_t to = read->region;
+    uint8_t *source = &sources_of(timers, read->access->copy)[to];
+    stow_regions others = holding->whole & ~stow_only(to);
+    *source = 0;
+    if (!others) {
+        return true;
+    }
+    bool is_held = holding->holders & stow_only(to);
+    size_t fallback = longest_lived(timers, others);
+    double fallback_s = INFINITY;
+    double soonest_s = INFINITY;
+    STOW_EACH_REGION (from, others) {
+        double end_s = end_by_link(timers, from, to, read->access, is_held);
+        fallback_s = from == fallback ? end_s : fallback_s;
+        if (end_s <= timers->expiries_s[from] && (*source == 0 || end_s < soonest_s)) {
+            soonest_s = end_s;
+            *source = (uint8_t)(from + 1);
+        }
+    }
+    if (*source == 0) { /* It will outlive them all. */
+        soonest_s = fallback_s;
+        *source = (uint8_t)(fallback + 1);
+    }
+    return soonest_s > -INFINITY;
+}
+
+/* A copy that was the last no longer is, so its TTL applies, from its own last use. */
+static void release_last_copies(struct stow_timers *timers, const struct stow_step *read,
+                                stow_regions others)
+{
+    const struct stow_copy_access *access = read->access;
+    STOW_EACH_REGION (region, others) {
+        uint8_t *source = &sources_of(timers, access->copy)[region];
+        if (*source != 0) {
+            continue;
+        }
+        *source = (uint8_t)(read->region + 1);
+        if (end_by_link(timers, read->region, region, access, true) < access->time_s) {
+            stow_holdings_drop(timers->holdings, access->copy, &read->after, region,
+                               access->time_s);
+        }
+    }
+}
+
+void stow_timers_serve(struct stow_timers *timers, const struct stow_step *read)
+{
+    struct stow_holdings *holdings = timers->holdings;
+    const struct stow_holding *holding = stow_holding_of(holdings, read->access->copy);
+    bool is_free = holdings->account.network->is_free;
+    if (read->access->kind == STOW_ACCESS_BLIND_READ ||
+        (!is_free && read->region == read->after.home)) {
+        stow_holdings_serve(holdings, read, true);
+        return;
+    }
+    stow_holdings_serve(holdings, read, set_timer(timers, read, holding));
+    if (is_free && holding->whole & stow_only(read->region)) {
+        release_last_copies(timers, read, holding->holders & ~stow_only(read->region));
+    }
+}

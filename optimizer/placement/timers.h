@@ -1,0 +1,42 @@
+/* timers.h: SkyStore's way from two regions to many. A timed policy has a rule for each link, and
+ * each copy expires by the rule of one link into its region: the one that ends it soonest, among
+ * the holders that will themselves last until then.
+ *
+ * A copy with no such link never expires. That is a first copy under a fixed base, and under free
+ * placement the last copy, until another is made. As in `cache`, an expiry is only noticed when the
+ * copy is next asked for. */
+#ifndef STOW_OPTIMIZER_PLACEMENT_TIMERS_H
+#define STOW_OPTIMIZER_PLACEMENT_TIMERS_H
+
+#include "optimizer/placement/holdings.h"
+#include "optimizer/placement/policies/policy.h"
+
+struct stow_timers {
+    const struct stow_place_policy *policy;
+    struct stow_holdings *holdings;
+    /* Links into one region at the same prices share a rule. A region's rules are adjacent. */
+    struct stow_rule *rules;
+    size_t first_rules[STOW_MOST_REGIONS + 1];
+    struct stow_rule **link_rules;
+    struct stow_slots sources; /* By copy, then by region: the far end of its link, plus one. */
+    double expiries_s[STOW_MOST_REGIONS]; /* Of the copy that was last swept. */
+};
+
+void stow_timers_start(struct stow_timers *timers, const struct stow_place_policy *policy,
+                       struct stow_holdings *holdings, struct stow_evidence *const *evidence,
+                       struct stow_arena *arena);
+
+/* Makes the decisions that are due. Returns when the next is. */
+double stow_timers_decide(struct stow_timers *timers, double now_s);
+
+/* Drops whatever has expired of one copy. Call it before anything else is done to the copy. */
+void stow_timers_sweep(struct stow_timers *timers, uint32_t copy,
+                       const struct stow_version *version, double now_s);
+
+/* Shows the policy a use, before the region's trail includes it. */
+void stow_timers_watch(struct stow_timers *timers, const struct stow_step *use);
+
+/* Serves a read that was prepared, and sets the reader's timer. */
+void stow_timers_serve(struct stow_timers *timers, const struct stow_step *read);
+
+#endif
