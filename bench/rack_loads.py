@@ -4,6 +4,7 @@ import itertools
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 Reads = Iterator[tuple[int, str]]
 
@@ -71,7 +72,9 @@ class Cluster:
         """Private and common phases in turn, on the same data each time or on fresh data."""
         for phase in range(phases):
             load = self.common if phase % 2 else self.private
-            yield from load(0.8 - 0.1 * (phase % 2), fills / phases, f"{phase}-" if is_fresh else "")
+            yield from load(
+                0.8 - 0.1 * (phase % 2), fills / phases, f"{phase}-" if is_fresh else ""
+            )
 
 
 def loads(cluster: Cluster, fills: float) -> dict[str, Reads]:
@@ -92,3 +95,9 @@ def loads(cluster: Cluster, fills: float) -> dict[str, Reads]:
 def as_trace(reads: Reads) -> str:
     rows = (f"{time},read,{key},4194304,r{rack}\n" for time, (rack, key) in enumerate(reads))
     return "time,op,key,size,site\n" + "".join(rows)
+
+
+def split_ratio(answer: dict[str, Any]) -> float:
+    """The latency of split over that of the better pure layout."""
+    found: dict[str, float] = {p["name"]: p["mean_latency_ms"] for p in answer["policies"]}
+    return found["split"] / min(found["local-only"], found["shared-only"])

@@ -6,7 +6,6 @@
 #include "base/file.h"
 #include "cli/traces.h"
 #include "workloads/defaults.h"
-#include "workloads/examples/traces.h"
 
 static const char *flag_of(const struct stow_asking *asking, const char *key)
 {
@@ -226,17 +225,6 @@ struct stow_trace_options stow_ask_trace_options(const struct stow_asking *askin
     return options;
 }
 
-/* NULL unless the one trace that is named is a bundled one. */
-static const char *example_named(const struct stow_asking *asking)
-{
-    const struct stow_texts *arguments = &asking->call->arguments;
-    const char *path = arguments->count == 1 ? arguments->items[0] : NULL;
-    if (asking->spec) {
-        path = cJSON_GetStringValue(stow_get(asking->entry, "trace").json);
-    }
-    return path && stow_starts_with(path, STOW_EXAMPLE_TRACE_PREFIX) ? path : NULL;
-}
-
 struct stow_trace *stow_ask_open_trace(const struct stow_asking *asking,
                                        const struct stow_trace_options *options,
                                        struct stow_arena *arena)
@@ -245,8 +233,6 @@ struct stow_trace *stow_ask_open_trace(const struct stow_asking *asking,
     if (!stow_ok(err)) {
         return NULL;
     }
-    const char *example = example_named(asking);
-    struct stow_trace *trace = example ? stow_example_trace(example, options, arena, err)
-                                       : stow_trace_open(options, arena, err);
+    struct stow_trace *trace = stow_trace_open(options, arena, err);
     return trace && stow_trace_require_events(trace, err) ? trace : NULL;
 }

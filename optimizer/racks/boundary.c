@@ -14,6 +14,9 @@ enum {
 /* Most of the room that changes hands is refilled from other racks, or held nothing of use. This
  * share is taken to come from the lake again. */
 #define REFILL_SHARE 0.05
+/* Once it is this far behind the better pure layout, a move away from that layout must pay for all
+ * of its refill. */
+#define MOST_LAG 0.02
 
 struct rack {
     size_t step;
@@ -29,6 +32,7 @@ struct stow_boundary {
     struct rack *racks;
     double saved_ms[POSITIONS]; /* Had every rack moved. */
     double fixed_ms[POSITIONS];
+    double waited_ms;
     size_t racks_at[POSITIONS];
 };
 
@@ -147,11 +151,23 @@ static void move_rack(struct stow_boundary *boundary, size_t index, size_t step)
     stow_layers_set_local_share(boundary->layers, index, (double)step / STOW_BOUNDARY_STEPS);
 }
 
-/* What a move must have saved, in time to fetch this read's block from the lake. */
-static double price_ms(const struct stow_rack_read *read, double moved_bytes)
+/* The time to fetch that much from the lake, in blocks like this read's. */
+static double refill_ms(const struct stow_rack_read *read, double moved_bytes)
 {
-    return REFILL_SHARE * moved_bytes / (double)read->block_bytes *
-           read->latency_ms[STOW_LAKE_LINK];
+    return moved_bytes / (double)read->block_bytes * read->latency_ms[STOW_LAKE_LINK];
+}
+
+/* How much of its refill a move must have saved. */
+static double refill_share(const struct stow_boundary *boundary, double from_step, size_t to_step)
+{
+    double shared_ms = boundary->fixed_ms[0];
+    double local_ms = boundary->fixed_ms[STOW_BOUNDARY_STEPS];
+    double pure_ms = fmin(shared_ms, local_ms);
+    bool leaves_better = ((double)to_step > from_step) == (shared_ms < local_ms);
+    if (!leaves_better || boundary->waited_ms <= pure_ms) {
+        return REFILL_SHARE;
+    }
+    return fmin(1, REFILL_SHARE + (boundary->waited_ms / pure_ms - 1) / MOST_LAG);
 }
 
 static double step_bytes(const struct stow_boundary *boundary)
@@ -166,10 +182,12 @@ static void consider_moving_all(struct stow_boundary *boundary, const struct sto
     for (size_t step = 0; step < POSITIONS; step++) {
         steps += boundary->racks_at[step] * steps_between(step, best);
     }
+    double mean_step = stow_boundary_mean_local_share(boundary) * STOW_BOUNDARY_STEPS;
     /* Until the caches overflow, the boundary has decided nothing, and moves for free. */
     double moved_bytes =
         fmin((double)steps * step_bytes(boundary), stow_layers_evicted_bytes(boundary->layers));
-    if (boundary->saved_ms[best] > price_ms(read, moved_bytes)) {
+    if (boundary->saved_ms[best] >
+        refill_ms(read, moved_bytes) * refill_share(boundary, mean_step, best)) {
         for (size_t i = 0; i < boundary->settings.rack_count; i++) {
             move_rack(boundary, i, best);
         }
@@ -183,13 +201,16 @@ static void consider_moving_one(struct stow_boundary *boundary, size_t index,
     const struct rack *rack = &boundary->racks[index];
     size_t best = best_step(rack->saved_ms);
     size_t steps = steps_between(rack->step, best) + LONE_MOVE_STEPS;
-    if (rack->saved_ms[best] > price_ms(read, (double)steps * step_bytes(boundary))) {
+    if (rack->saved_ms[best] > refill_ms(read, (double)steps * step_bytes(boundary)) *
+                                   refill_share(boundary, (double)rack->step, best)) {
         move_rack(boundary, index, best);
     }
 }
 
-void stow_boundary_observe(struct stow_boundary *boundary, const struct stow_rack_read *read)
+void stow_boundary_observe(struct stow_boundary *boundary, const struct stow_rack_read *read,
+                           enum stow_link_level source)
 {
+    boundary->waited_ms += read->latency_ms[source];
     struct sighting seen = sight(boundary, read);
     add_savings(boundary, &seen);
     consider_moving_all(boundary, read);

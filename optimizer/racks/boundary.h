@@ -22,8 +22,9 @@ struct stow_boundary;
 struct stow_boundary *stow_boundary_new(struct stow_layers *layers,
                                         struct stow_layer_settings settings,
                                         struct stow_arena *arena);
-/* Call it after the read is served. */
-void stow_boundary_observe(struct stow_boundary *boundary, const struct stow_rack_read *read);
+/* Call it after the read is served, from `source`. */
+void stow_boundary_observe(struct stow_boundary *boundary, const struct stow_rack_read *read,
+                           enum stow_link_level source);
 void stow_boundary_drop_local(struct stow_boundary *boundary, struct stow_rack_slot slot);
 void stow_boundary_drop_shared(struct stow_boundary *boundary, size_t home, uint32_t homed_number);
 

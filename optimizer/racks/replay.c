@@ -147,8 +147,10 @@ static void read_piece(struct replay *replay, uint32_t rack, const struct stow_p
     for (size_t layout = 0; layout < STOW_RACK_LAYOUTS; layout++) {
         struct stow_rack_outcome outcome = stow_layers_read(replay->layers[layout], &read);
         latency_ms[layout] += count_outcome(&read, outcome, &replay->results->layouts[layout]);
+        if (layout == STOW_SPLIT) {
+            stow_boundary_observe(replay->boundary, &read, outcome.source);
+        }
     }
-    stow_boundary_observe(replay->boundary, &read);
 }
 
 static void read_past_caches(struct replay *replay, uint64_t bytes, double *latency_ms)
