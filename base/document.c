@@ -81,6 +81,16 @@ static int compare_keys(const void *left, const void *right)
     return strcmp(*(const char *const *)left, *(const char *const *)right);
 }
 
+static void refuse_last_of(struct stow_node node, const char *key)
+{
+    const cJSON *last = node.json->child->prev;
+    while (!stow_same(last->string, key)) {
+        last = last->prev;
+    }
+    stow_node_fail((struct stow_node){node.source, last, node.json, NULL}, NULL,
+                   "is given twice; keep one");
+}
+
 static void refuse_repeated_keys(struct stow_node node, struct stow_texts *keys)
 {
     keys->count = 0;
@@ -92,7 +102,8 @@ static void refuse_repeated_keys(struct stow_node node, struct stow_texts *keys)
     }
     for (size_t i = 1; i < keys->count; i++) {
         if (stow_same(keys->items[i - 1], keys->items[i])) {
-            stow_node_fail(node, keys->items[i], "is given twice; keep one");
+            refuse_last_of(node, keys->items[i]);
+            return;
         }
     }
     for (const cJSON *item = node.json->child; item; item = item->next) {

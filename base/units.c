@@ -179,7 +179,8 @@ const char *stow_latency_text(struct stow_arena *arena, double ms)
 {
     static const struct suffix steps[] = {{"s", 1e3}, {"ms", 1}, {"µs", 1e-3}, {"ns", 1e-6}};
     size_t step = 0;
-    while (step + 1 < STOW_COUNT(steps) && ms < steps[step].factor) {
+    double size_ms = ms == 0 ? 1 : fabs(ms);
+    while (step + 1 < STOW_COUNT(steps) && size_ms < steps[step].factor) {
         step++;
     }
     const char *number = rounded_text(arena, ms / steps[step].factor, 4, 0);

@@ -173,7 +173,7 @@ static void charge_for_copy(struct loader *loader, const cJSON *value, size_t de
         refuse(loader, "its aliases expand past the limit of %d values or %d MiB",
                STOW_MOST_ALIASED_VALUES, STOW_MOST_ALIASED_MIB);
     }
-    if (value->child && depth >= STOW_DEEPEST_NESTING) {
+    if ((cJSON_IsArray(value) || cJSON_IsObject(value)) && depth >= STOW_DEEPEST_NESTING) {
         refuse(loader, "nested deeper than the limit of %d levels", STOW_DEEPEST_NESTING);
     }
     for (const cJSON *item = value->child; item && stow_ok(loader->err); item = item->next) {
