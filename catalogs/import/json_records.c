@@ -13,6 +13,8 @@ enum {
     CHUNK_BYTES = 1 << 18,
     POOL_BYTES = 1 << 20,
     LARGEST_TREE_MIB = 8 * STOW_LARGEST_RECORD_MIB,
+    /* yajl reads an unfinished value again with each chunk. */
+    LONGEST_VALUE_MIB = 4,
 };
 
 struct walk {
@@ -286,8 +288,8 @@ static void feed_parser(struct walk *walk, yajl_handle parser)
         if (yajl_parse(parser, chunk, length) == yajl_status_error) {
             report_syntax(stream, parser, total_bytes);
         }
-        if (walk->idle_bytes >> 20 >= STOW_LARGEST_RECORD_MIB) {
-            refuse(walk, "a value is longer than", STOW_LARGEST_RECORD_MIB, "MiB");
+        if (walk->idle_bytes >> 20 >= LONGEST_VALUE_MIB) {
+            refuse(walk, "a value is longer than", LONGEST_VALUE_MIB, "MiB");
         }
         total_bytes += length;
         if (walk->visitor->on_progress) {

@@ -52,7 +52,7 @@ CASES = {
     "long aliases": (PLAN, lambda: f"- &a {'x' * MIB}\n" + "- *a\n" * 9999, "aliases expand"),
     "directives": (PLAN, lambda: "%TAG !a! b\n" * 10**5, "limit of 100 %TAG"),
     "packed document": (PLAN, lambda: packed(b"{", b" ", 3000), "limit of 64 MiB"),
-    "long value in a feed": (IMPORT, lambda: packed(b'{"skus":"', b"x", 100), "limit of 32 MiB"),
+    "long value in a feed": (IMPORT, lambda: packed(b'{"skus":"', b"x", 100), "limit of 4 MiB"),
     "long line in a feed": (IMPORT, lambda: packed(b"", b"x", 100), "limit of"),
     "long line in a trace": (STATS, lambda: packed(TRACE.encode(), b"x", 100), "limit of"),
     "long line in a sheet": (PLAN, lambda: SHEET + "x" * 2 * MIB, "limit of"),
