@@ -181,6 +181,17 @@ static struct stow_catalog *load_catalogs(const struct stow_asking *asking,
     return catalogs;
 }
 
+/* Of a region's prices for storage and for sending to the others; NULL if none has a date. */
+static const char *oldest_date(const struct stow_network *network, size_t region)
+{
+    const char *oldest = network->tariffs[stow_link_of(network, region, region)].store.as_of;
+    for (size_t to = 0; to < network->count; to++) {
+        const char *date = network->tariffs[stow_link_of(network, region, to)].link.as_of;
+        oldest = date && (!oldest || strcmp(date, oldest) < 0) ? date : oldest;
+    }
+    return oldest;
+}
+
 static bool price_links(const struct stow_asking *asking,
                         const struct stow_region_settings *settings, struct stow_network *network,
                         struct stow_arena *arena)
@@ -197,14 +208,19 @@ static bool price_links(const struct stow_asking *asking,
         if (stow_tariff_between(source, store, NULL, &settings->direct, &tariffs[link], err)) {
             tariffs[link].origin = network->names[from];
             tariffs[link].region = network->names[to];
-            stow_cite_tariff(source, store, &settings->direct, &tariffs[link], asking->plan);
         }
     }
     network->tariffs = tariffs;
-    if (stow_ok(err)) {
-        stow_network_complete(network, arena);
+    if (!stow_ok(err)) {
+        return false;
     }
-    return stow_ok(err);
+    for (size_t region = 0; region < network->count; region++) {
+        const struct stow_catalog *catalog = catalogs ? &catalogs[region] : NULL;
+        struct stow_tariff dated = {.store.as_of = oldest_date(network, region)};
+        stow_cite_tariff(catalog, catalog, &settings->direct, &dated, asking->plan);
+    }
+    stow_network_complete(network, arena);
+    return true;
 }
 
 bool stow_find_regions(const struct stow_asking *asking,

@@ -1,11 +1,11 @@
-/* example:place, a year of datasets that are published in one cloud and used in three. */
+/* example:place, 13 months of datasets that are published in one cloud and used in three. */
 #include "base/units.h"
 #include "workloads/examples/traces.h"
 
 #define MIB (UINT64_C(1) << 20)
 
 enum {
-    DAYS = 365,
+    DAYS = 400,
     FILES_A_DAY = 20,
     READS_A_DAY = 300,
     FRESH_DAYS = 6,

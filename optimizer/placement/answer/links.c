@@ -51,6 +51,13 @@ static void put_link(const struct stow_place_study *study, size_t from, size_t t
     stow_put_number(entry, "usd_per_month", outcome->usd_per_month);
 }
 
+/* Under the price's own name, such as "internet", so that links that share it share a warning. */
+static void warn_of_prices(struct stow_tariff tariff, struct stow_plan *plan)
+{
+    tariff.region = tariff.link.name ? tariff.link.name : tariff.region;
+    stow_tariff_warn(&tariff, plan);
+}
+
 void stow_put_regions_and_links(const struct stow_place_study *study, struct stow_plan *plan)
 {
     const struct stow_network *network = &study->problem->network;
@@ -65,7 +72,7 @@ void stow_put_regions_and_links(const struct stow_place_study *study, struct sto
                 put_link(study, from, to, stow_put_object(links, NULL));
             }
             if (centre->outcome.whole.usage.fetches > 0 || from == to) {
-                stow_tariff_warn(&centre->month_tariff, plan);
+                warn_of_prices(centre->month_tariff, plan);
             }
             stow_tariff_add_items(&centre->month_tariff, centre->month, plan);
         }
