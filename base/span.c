@@ -54,6 +54,21 @@ bool stow_span_among(struct stow_span span, const char *const *names)
     return false;
 }
 
+struct stow_span stow_span_join(struct stow_span left, char joint, struct stow_span right,
+                                struct stow_buffer *room)
+{
+    size_t length = left.length + 1 + right.length;
+    if (length > room->capacity) {
+        room->bytes = stow_reserve(room->arena, room->bytes, length, 1, &room->capacity);
+    }
+    char *to = left.length > 0 ? mempcpy(room->bytes, left.bytes, left.length) : room->bytes;
+    *to++ = joint;
+    if (right.length > 0) {
+        memcpy(to, right.bytes, right.length);
+    }
+    return (struct stow_span){room->bytes, length};
+}
+
 char *stow_span_text(struct stow_arena *arena, struct stow_span span)
 {
     return stow_text_copy(arena, span.length > 0 ? span.bytes : "", span.length);

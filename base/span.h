@@ -100,6 +100,9 @@ bool stow_span_whole(struct stow_span span, uint64_t *value);
 bool stow_span_contains(struct stow_span span, const char *text);
 /* Whether it is like one of `names`, which ends in NULL. */
 bool stow_span_among(struct stow_span span, const char *const *names);
+/* The two with `joint` between them, not terminated, in place of what `room` held. */
+struct stow_span stow_span_join(struct stow_span left, char joint, struct stow_span right,
+                                struct stow_buffer *room);
 /* A terminated copy. */
 char *stow_span_text(struct stow_arena *arena, struct stow_span span) STOW_NEVER_NULL;
 

@@ -26,8 +26,11 @@
 #include "cli/command.h"
 #include "workloads/parts/merge.h"
 
-/* --part, --so-far and --split. */
+/* --part, --so-far, --split and --from-splits. */
 extern const struct stow_option stow_part_options[];
+
+/* Whether the steps of a run must agree on the option. */
+bool stow_bears_on_answer(const struct stow_option *option);
 
 /* stow_trace_open() under those options. NULL on failure, and when --split has done all the work.
  */

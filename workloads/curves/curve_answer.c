@@ -19,20 +19,37 @@ static void put_ratios(cJSON *entry, const struct stow_curve_point *point)
     stow_put_number(entry, "byte_miss_ratio_error", point->byte_miss_ratio_error);
 }
 
-static void warn_of_sample(const struct stow_trace_facts *facts, const struct stow_curve *curve,
-                           struct stow_arena *arena, struct stow_texts *warnings)
+static double widest_margin(const struct stow_curve *curve)
 {
     double worst = 0;
     for (size_t i = 0; i < curve->points.count; i++) {
         worst = fmax(worst, curve->points.items[i].miss_ratio_error);
     }
+    return worst;
+}
+
+static void warn_of_parts(const struct stow_trace_facts *facts, const struct stow_curve *curve,
+                          struct stow_arena *arena, struct stow_texts *warnings)
+{
+    STOW_PUSH(arena, warnings,
+              stow_format(arena,
+                          "This curve is an estimate: each of %u parts had its own share of the "
+                          "cache. Each ratio has its 95%% margin of error; the widest for a miss "
+                          "ratio is %.2f percentage points.",
+                          facts->merged_parts, widest_margin(curve) * 100));
+}
+
+static void warn_of_sample(const struct stow_trace_facts *facts, const struct stow_curve *curve,
+                           struct stow_arena *arena, struct stow_texts *warnings)
+{
     STOW_PUSH(arena, warnings,
               stow_format(arena,
                           "This curve is an estimate from %s, %s%% of all. Each ratio has its 95%% "
                           "margin of error; the widest for a miss ratio is %.2f percentage points.",
                           stow_count_text(arena, (double)facts->object_count,
                                           facts->block_bytes ? "block" : "object"),
-                          stow_number_text(arena, facts->sample_rate * 100), worst * 100));
+                          stow_number_text(arena, facts->sample_rate * 100),
+                          widest_margin(curve) * 100));
     if (facts->object_count < FEWEST_SAMPLED_OBJECTS) {
         STOW_PUSH(arena, warnings,
                   "The sample is so small that even its margins are rough. Raise --sample-rate or "
@@ -75,6 +92,7 @@ cJSON *stow_curve_answer(const struct stow_trace *trace, const struct stow_curve
     stow_put_number(answer, "objects", round((double)facts->object_count / facts->sample_rate));
     stow_put_number(answer, "block_bytes", facts->block_bytes ? (double)facts->block_bytes : NAN);
     stow_put_number(answer, "sample_rate", facts->sample_rate);
+    stow_put_number(answer, "parts", fmax(facts->merged_parts, 1));
     put_ratios(stow_put_object(answer, "unlimited"), &curve->unlimited);
     cJSON *points = stow_put_array(answer, "points");
     for (size_t i = 0; i < curve->points.count; i++) {
@@ -85,6 +103,8 @@ cJSON *stow_curve_answer(const struct stow_trace *trace, const struct stow_curve
     warn_of_sizes(facts, request, arena, &warnings);
     if (facts->sample_rate < 1) {
         warn_of_sample(facts, curve, arena, &warnings);
+    } else if (facts->merged_parts > 1) {
+        warn_of_parts(facts, curve, arena, &warnings);
     }
     stow_put_texts(answer, "warnings", &warnings);
     return answer;

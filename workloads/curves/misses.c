@@ -66,37 +66,32 @@ static void count_batch(struct cache *cache, struct stow_batch batch)
         bin->bytes += (double)(int64_t)(uniform_bytes ? uniform_bytes : event->size_bytes);
         cold_bytes += touch->size_bytes & -(uint64_t)is_cold;
     }
-    cache->cold_bytes += (double)cold_bytes * cache->scale;
+    cache->cold_bytes += (double)cold_bytes;
 }
 
-static size_t group_of(const struct stow_miss_pass *pass, uint32_t object)
+/* Groups are dealt as the trace was picked: a sample by blocks, but a part by whole objects. The
+ * keys of an object's blocks count upwards. */
+static size_t group_of(const struct stow_miss_pass *pass, const struct stow_event *event)
 {
-    return stow_sampling_hash(stow_trace_key(pass->trace, object)) & (pass->group_count - 1);
+    const struct stow_trace_facts *facts = stow_trace_facts(pass->trace);
+    uint64_t key = stow_trace_key(pass->trace, event->object);
+    if (facts->part.count > 1 && facts->block_bytes) {
+        key -= event->offset_bytes / facts->block_bytes;
+    }
+    return stow_sampling_hash(key) & (pass->group_count - 1);
 }
 
-/* Returns each object's number within its group. */
-static const uint32_t *number_in_groups(const struct stow_miss_pass *pass, struct cache *caches,
-                                        struct stow_arena *arena)
-{
-    size_t object_count = stow_trace_facts(pass->trace)->object_count;
-    if (pass->group_count == 1) {
-        caches[0].object_count = object_count;
-        return NULL;
-    }
-    uint32_t *numbers = STOW_NEW(arena, uint32_t, object_count);
-    for (uint32_t object = 0; object < object_count; object++) {
-        numbers[object] = (uint32_t)caches[group_of(pass, object)].object_count++;
-    }
-    return numbers;
-}
-
-static void deal_batch(struct cache *caches, const uint32_t *numbers, struct stow_batch batch)
+/* `numbers` has each object's number within its group, plus one. */
+static void deal_batch(struct cache *caches, uint32_t *numbers, struct stow_batch batch)
 {
     const struct stow_miss_pass *pass = caches[0].pass;
     for (size_t i = 0; i < batch.count; i++) {
         struct stow_event event = batch.events[i];
-        struct cache *cache = &caches[group_of(pass, event.object)];
-        event.object = numbers[event.object];
+        struct cache *cache = &caches[group_of(pass, &event)];
+        if (numbers[event.object] == 0) {
+            numbers[event.object] = (uint32_t)++cache->object_count;
+        }
+        event.object = numbers[event.object] - 1;
         cache->events[cache->event_count++] = event;
     }
     for (size_t group = 0; group < pass->group_count; group++) {
@@ -106,6 +101,13 @@ static void deal_batch(struct cache *caches, const uint32_t *numbers, struct sto
     }
 }
 
+static void add_bin(const struct bin *bin, struct stow_misses *sum)
+{
+    sum->requests += (double)(bin->requests[STOW_READ] + bin->requests[STOW_WRITE]);
+    sum->reads += (double)bin->requests[STOW_READ];
+    sum->bytes += bin->bytes;
+}
+
 /* What misses at a size is all that lies in the bins above it. */
 static struct stow_misses *misses_of(const struct cache *cache, struct stow_arena *arena)
 {
@@ -113,10 +115,7 @@ static struct stow_misses *misses_of(const struct cache *cache, struct stow_aren
     struct stow_misses *misses = STOW_NEW(arena, struct stow_misses, count + 1);
     struct stow_misses sum = {0};
     for (size_t i = count + 1; i-- > 0;) {
-        const struct bin *bin = &cache->bins[i + 1];
-        sum.requests += (double)(bin->requests[STOW_READ] + bin->requests[STOW_WRITE]);
-        sum.reads += (double)bin->requests[STOW_READ];
-        sum.bytes += bin->bytes;
+        add_bin(&cache->bins[i + 1], &sum);
         misses[i] = sum;
     }
     return misses;
@@ -127,13 +126,17 @@ struct stow_miss_counts stow_count_misses(const struct stow_miss_pass *pass,
 {
     const struct stow_trace_facts *facts = stow_trace_facts(pass->trace);
     struct stow_arena *scratch = stow_arena_like(arena);
+    double parts = facts->part.count > 0 ? facts->part.count : 1;
     struct cache *caches = STOW_NEW(scratch, struct cache, pass->group_count);
-    const uint32_t *numbers = number_in_groups(pass, caches, scratch);
+    uint32_t *numbers =
+        pass->group_count > 1 ? STOW_NEW(scratch, uint32_t, facts->object_count) : NULL;
+    /* A little over an even share, so that no group has to grow. */
+    size_t room = numbers ? facts->object_count / pass->group_count * 21 / 20 : facts->object_count;
     for (size_t group = 0; group < pass->group_count; group++) {
         struct cache *cache = &caches[group];
         cache->pass = pass;
-        cache->reuse = stow_reuse_new(scratch, cache->object_count);
-        cache->scale = (double)pass->group_count / facts->sample_rate;
+        cache->reuse = stow_reuse_new(scratch, room);
+        cache->scale = (double)pass->group_count * parts / facts->sample_rate;
         cache->bins = STOW_NEW(scratch, struct bin, pass->sizes->count + 2);
         cache->events = STOW_NEW(scratch, struct stow_event, STOW_BATCH_EVENTS);
     }
@@ -152,7 +155,10 @@ struct stow_miss_counts stow_count_misses(const struct stow_miss_pass *pass,
                                           STOW_NEW(arena, struct stow_misses *, pass->group_count)};
     for (size_t group = 0; group < pass->group_count; group++) {
         counts.misses[group] = misses_of(&caches[group], arena);
-        counts.cold_bytes += caches[group].cold_bytes / (double)pass->group_count;
+        for (size_t i = 0; i < pass->sizes->count + 2; i++) {
+            add_bin(&caches[group].bins[i], &counts.asked);
+        }
+        counts.cold_bytes += caches[group].cold_bytes / facts->sample_rate;
     }
     stow_arena_free(scratch);
     return counts;

@@ -25,9 +25,10 @@ struct stow_miss_pass {
 
 struct stow_miss_counts {
     /* For each group: at each size, and then with no limit. Distances are scaled up from the sample
-     * to the whole trace, but these counts are not. */
+     * or the part to the whole trace, but these counts are not. */
     struct stow_misses **misses;
-    double cold_bytes; /* Held by objects at their first request, scaled up. */
+    struct stow_misses asked; /* All that the groups were asked for, not scaled. */
+    double cold_bytes;        /* Held by objects at their first request, scaled up from a sample. */
 };
 
 struct stow_miss_counts stow_count_misses(const struct stow_miss_pass *pass,

@@ -6,7 +6,8 @@
 
 struct stow_merge {
     struct stow_run run;
-    /* Has the facts and sites of the whole trace, and no events, keys or readers. */
+    /* Has the facts and sites of the whole trace, summed over the parts; and no events, keys or
+     * readers. */
     const struct stow_trace *trace;
 
     /* For its own use. */

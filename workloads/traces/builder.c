@@ -30,19 +30,36 @@ struct stow_builder stow_builder_new(const struct stow_trace_options *options,
         .first_time_s = INFINITY,
         .last_time_s = -INFINITY,
         .has_times = true,
+        .part = options->part,
         .time_scale = options->time_scale > 0 ? options->time_scale : 1,
         .sample_rate = options->sample_rate > 0 ? options->sample_rate : 1,
     };
-    for (size_t i = 0; i < options->spread.regions.count; i++) {
-        stow_dictionary_add(&trace->sites, stow_span_of(options->spread.regions.items[i]));
+    struct stow_builder builder = {.trace = trace,
+                                   .spreading = {stow_mix(options->spread.seed)},
+                                   .options = *options,
+                                   .err = err,
+                                   .pieces = stow_parcel_new(trace->arena),
+                                   .whole_names = stow_dictionary_new(trace->arena),
+                                   .readers = stow_dictionary_new(trace->arena)};
+    stow_builder_add_sites(&builder, &options->spread.regions);
+    return builder;
+}
+
+static void check_site_count(const struct stow_builder *builder)
+{
+    if (builder->trace->sites.texts.count - 1 > STOW_MOST_SITES) {
+        stow_error_set(builder->err, STOW_EINPUT,
+                       "%s: has more than the limit of %d sites; a site is a region or a rack",
+                       builder->trace->facts.name, STOW_MOST_SITES);
     }
-    return (struct stow_builder){.trace = trace,
-                                 .spreading = {stow_mix(options->spread.seed)},
-                                 .options = *options,
-                                 .err = err,
-                                 .pieces = stow_parcel_new(trace->arena),
-                                 .whole_names = stow_dictionary_new(trace->arena),
-                                 .readers = stow_dictionary_new(trace->arena)};
+}
+
+void stow_builder_add_sites(struct stow_builder *builder, const struct stow_texts *sites)
+{
+    for (size_t i = 0; i < sites->count; i++) {
+        stow_dictionary_add(&builder->trace->sites, stow_span_of(sites->items[i]));
+    }
+    check_site_count(builder);
 }
 
 /* What a parcel's events add up to. Sums are whole numbers within it, so nothing is rounded. */
@@ -91,6 +108,9 @@ static void count_requests(struct stow_trace_facts *facts, const struct tally *t
     facts->was_reordered |= tally->steps_back || tally->first_time_s < facts->last_time_s;
     facts->first_time_s = fmin(facts->first_time_s, tally->first_time_s);
     facts->last_time_s = fmax(facts->last_time_s, tally->last_time_s);
+    if (tally->largest_bytes > facts->largest_object_bytes) {
+        facts->largest_object_bytes = tally->largest_bytes;
+    }
 }
 
 static void count_events(struct stow_trace_facts *facts, const struct tally *tally)
@@ -98,9 +118,6 @@ static void count_events(struct stow_trace_facts *facts, const struct tally *tal
     for (size_t op = 0; op < STOW_COUNT(tally->counts); op++) {
         facts->unsampled_events[op] += tally->counts[op];
         facts->unsampled_bytes[op] += (double)tally->bytes[op];
-    }
-    if (tally->largest_bytes > facts->largest_object_bytes) {
-        facts->largest_object_bytes = tally->largest_bytes;
     }
 }
 
@@ -125,11 +142,7 @@ static void adopt_labels(struct stow_builder *builder, struct stow_parcel *parce
         parcel->events[i].site = (uint16_t)sites[parcel->events[i].site];
         parcel->events[i].reader = (uint32_t)readers[parcel->events[i].reader];
     }
-    if (builder->trace->sites.texts.count - 1 > STOW_MOST_SITES) {
-        stow_error_set(builder->err, STOW_EINPUT,
-                       "%s: has more than the limit of %d sites; a site is a region or a rack",
-                       builder->trace->facts.name, STOW_MOST_SITES);
-    }
+    check_site_count(builder);
 }
 
 static void spread_over_regions(struct stow_builder *builder, struct stow_parcel *parcel)
@@ -141,14 +154,30 @@ static void spread_over_regions(struct stow_builder *builder, struct stow_parcel
     }
 }
 
+static inline void move_request(struct stow_parcel *parcel, size_t from, size_t to)
+{
+    parcel->events[to] = parcel->events[from];
+    parcel->keys[to] = parcel->keys[from];
+    parcel->names[to] = parcel->names[from];
+}
+
+static void keep_part(struct stow_parcel *parcel, struct stow_part part)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < parcel->count; i++) {
+        if (stow_part_of(parcel->keys[i], part.count) == part.index) {
+            move_request(parcel, i, kept++);
+        }
+    }
+    parcel->count = kept;
+}
+
 static void keep_sample(struct stow_parcel *parcel, double rate)
 {
     size_t kept = 0;
     for (size_t i = 0; i < parcel->count; i++) {
         if (stow_is_sampled(parcel->keys[i], rate)) {
-            parcel->events[kept] = parcel->events[i];
-            parcel->keys[kept] = parcel->keys[i];
-            parcel->names[kept++] = parcel->names[i];
+            move_request(parcel, i, kept++);
         }
     }
     parcel->count = kept;
@@ -296,11 +325,18 @@ static void cut_request(struct stow_builder *builder, const struct stow_parcel *
     } while (piece.offset_bytes < end && stow_ok(builder->err));
 }
 
-static bool is_cut(enum stow_cutting cutting, const struct stow_trace_facts *facts)
+/* 0 if the trace is not cut. */
+static uint64_t block_bytes_of(const struct stow_trace_options *options,
+                               const struct stow_trace_facts *facts)
 {
-    return cutting == STOW_CUT_EVERYTHING ||
-           (cutting != STOW_CUT_NOTHING && facts->is_block_trace) ||
-           (cutting == STOW_CUT_RANGED_TRACES && facts->is_ranged);
+    enum stow_cutting cutting = options->cutting;
+    bool is_cut = cutting == STOW_CUT_EVERYTHING ||
+                  (cutting != STOW_CUT_NOTHING && facts->is_block_trace) ||
+                  (cutting == STOW_CUT_RANGED_TRACES && facts->is_ranged);
+    if (!is_cut) {
+        return 0;
+    }
+    return options->block_bytes ? options->block_bytes : STOW_DISK_BLOCK_BYTES;
 }
 
 void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel)
@@ -316,12 +352,17 @@ void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel)
     if (options->spread.regions.count > 0) {
         spread_over_regions(builder, parcel);
     }
-    if (!is_cut(options->cutting, facts)) {
+    if (options->part.count > 1) {
+        keep_part(parcel, options->part);
+        tally = tally_of(parcel);
+    }
+    facts->part_requests += parcel->count;
+    facts->block_bytes = block_bytes_of(options, facts);
+    if (!facts->block_bytes) {
         count_events(facts, &tally);
         store(builder, parcel);
         return;
     }
-    facts->block_bytes = options->block_bytes ? options->block_bytes : STOW_DISK_BLOCK_BYTES;
     builder->pieces->has_names = options->wants_names;
     for (size_t i = 0; i < parcel->count && stow_ok(builder->err); i++) {
         cut_request(builder, parcel, i);
@@ -351,6 +392,10 @@ struct stow_trace *stow_builder_finish(struct stow_builder *builder)
     }
     trace->spool_end = stow_spool_flush(trace->spool);
     split_readers(builder);
+    facts->block_bytes = block_bytes_of(&builder->options, facts);
+    if (facts->block_bytes) {
+        facts->largest_object_bytes = facts->block_bytes;
+    }
     if (facts->first_time_s > facts->last_time_s) {
         facts->first_time_s = 0;
         facts->last_time_s = 0;

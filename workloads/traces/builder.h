@@ -36,12 +36,24 @@ struct stow_builder {
     struct stow_dictionary whole_names;
     struct stow_dictionary readers;
     struct stow_random spreading;
+    const char *first_input; /* Its name, and its format. */
+    const char *first_format;
 };
 
 struct stow_builder stow_builder_new(const struct stow_trace_options *options,
                                      struct stow_arena *arena, struct stow_error *err);
 /* May change the parcel's contents. */
 void stow_builder_add(struct stow_builder *builder, struct stow_parcel *parcel);
+/* Numbers these sites next, unless they are known. */
+void stow_builder_add_sites(struct stow_builder *builder, const struct stow_texts *sites);
+
+/* These two take some facts of one of the trace's inputs. Before its requests: its name, format and
+ * kind, which must go with those of the others. */
+void stow_builder_add_kind(struct stow_builder *builder, const struct stow_trace_facts *input);
+/* After them: the records that were no requests, and its notes. It copies the texts of the notes
+ * and of malformed lines. */
+void stow_builder_add_leftovers(struct stow_builder *builder, const struct stow_trace_facts *input);
+
 /* NULL on failure. */
 struct stow_trace *stow_builder_finish(struct stow_builder *builder);
 

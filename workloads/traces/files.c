@@ -15,7 +15,6 @@ struct walk {
     struct stow_trace_files *files;
     struct stow_error *err;
     struct stow_map seen;
-    bool has_pipe;
 };
 
 static int by_name(const FTSENT **left, const FTSENT **right)
@@ -48,7 +47,7 @@ static void add_file(struct walk *walk, const char *path, const struct stat *sta
     }
     STOW_PUSH(walk->arena, &walk->files->paths, stow_format(walk->arena, "%s", path));
     walk->files->stored_bytes += (uint64_t)status->st_size;
-    walk->has_pipe |= !S_ISREG(status->st_mode);
+    walk->files->has_pipe |= !S_ISREG(status->st_mode);
 }
 
 static void visit(struct walk *walk, FTS *tree, FTSENT *entry)
@@ -101,11 +100,11 @@ bool stow_list_trace_files(const struct stow_texts *paths, const struct stow_tex
                            struct stow_error *err)
 {
     *files = (struct stow_trace_files){0};
-    struct walk walk = {excludes, arena, files, err, {.arena = arena}, false};
+    struct walk walk = {excludes, arena, files, err, {.arena = arena}};
     for (size_t i = 0; i < paths->count; i++) {
         walk_path(&walk, paths->items[i]);
     }
-    if (walk.has_pipe) {
+    if (files->has_pipe) {
         files->stored_bytes = 0;
     }
     return stow_ok(err);

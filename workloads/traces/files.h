@@ -9,7 +9,8 @@
 struct stow_trace_files {
     struct stow_texts paths;
     uint64_t stored_bytes; /* 0 if a pipe is among them. */
-    size_t repeats;        /* Files that were reached again, and are listed once. */
+    bool has_pipe;
+    size_t repeats; /* Files that were reached again, and are listed once. */
 };
 
 /* Walks folders to any depth, in the order of their names' bytes. There it passes over hidden

@@ -54,6 +54,22 @@ const struct stow_trace_format *stow_trace_format_named(const char *name, struct
     return NULL;
 }
 
+static const char *family_of(const char *name)
+{
+    for (size_t i = 0; stow_trace_formats[i]; i++) {
+        const struct stow_trace_format *format = stow_trace_formats[i];
+        if (format->variant_of && stow_same(name, format->name)) {
+            return format->variant_of->name;
+        }
+    }
+    return name;
+}
+
+bool stow_are_one_format(const char *left, const char *right)
+{
+    return stow_same(left, right) || stow_same(family_of(left), family_of(right));
+}
+
 struct verdict {
     bool is_convincing;
     uint64_t evidence;

@@ -26,6 +26,9 @@ extern const struct stow_trace_format *const stow_trace_formats[];
 const struct stow_trace_format *stow_trace_format_named(const char *name, struct stow_arena *arena,
                                                         struct stow_error *err);
 
+/* Whether two names are of one format, or of its variants. */
+bool stow_are_one_format(const char *left, const char *right);
+
 /* Tells the format from the start of the stream, consuming nothing. `likely` is tried first, and
  * may be NULL. Returns NULL for a file with nothing in it, and on failure. */
 const struct stow_trace_format *stow_detect_format(struct stow_stream *stream,

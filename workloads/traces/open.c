@@ -38,8 +38,6 @@ struct opening {
 
     /* Only the consumer touches these. */
     struct stow_builder builder;
-    const struct stow_trace_format *first_format;
-    const char *first_file;
     uint64_t stored_bytes;
 };
 
@@ -152,59 +150,28 @@ static void read_file(struct stow_relay *relay, size_t file, void *context)
     stow_relay_hand_over(relay, file, reading.delivery, true);
 }
 
-static const struct stow_trace_format *family_of(const struct stow_trace_format *format)
+static void add_kind(struct opening *opening, const struct delivery *delivery)
 {
-    return format->variant_of ? format->variant_of : format;
+    struct stow_trace_facts file = {.name =
+                                        stow_file_name(opening->files.paths.items[delivery->file]),
+                                    .format = delivery->format->name,
+                                    .is_block_trace = delivery->result.is_block_trace,
+                                    .is_ranged = delivery->result.is_ranged,
+                                    .has_times = !delivery->result.lacks_times};
+    stow_builder_add_kind(&opening->builder, &file);
 }
 
-static void check_format(struct opening *opening, const struct delivery *delivery)
+static void add_leftovers(struct opening *opening, const struct stow_scan_result *result)
 {
-    struct stow_trace *trace = opening->builder.trace;
-    struct stow_trace_facts *facts = &trace->facts;
-    const char *file = stow_file_name(opening->files.paths.items[delivery->file]);
-    if (!opening->first_format) {
-        opening->first_format = delivery->format;
-        opening->first_file = file;
-        facts->format = delivery->format->name;
-        facts->is_block_trace = delivery->result.is_block_trace;
-        facts->is_ranged = delivery->result.is_ranged;
-        facts->has_times = !delivery->result.lacks_times;
-    } else if (facts->is_block_trace != delivery->result.is_block_trace ||
-               facts->has_times == delivery->result.lacks_times) {
-        stow_error_set(
-            opening->builder.err, STOW_EINPUT,
-            "%s (%s) and %s (%s) cannot be one trace: only one of them %s", opening->first_file,
-            opening->first_format->name, file, delivery->format->name,
-            facts->has_times == delivery->result.lacks_times ? "has times" : "is a block trace");
-    } else if (family_of(delivery->format) != family_of(opening->first_format) &&
-               !stow_same(facts->format, "mixed")) {
-        facts->format = "mixed";
-        STOW_PUSH(trace->arena, &facts->notes,
-                  stow_format(trace->arena,
-                              "The files are in several formats: %s is %s, and %s is %s. A request "
-                              "that two of them logged is counted twice.",
-                              opening->first_file, opening->first_format->name, file,
-                              delivery->format->name));
+    struct stow_trace_facts file = {.ignored = result->ignored,
+                                    .filtered = result->filtered,
+                                    .malformed = result->malformed,
+                                    .shown_count = result->shown.count,
+                                    .notes = result->notes};
+    for (size_t i = 0; i < result->shown.count; i++) {
+        file.shown[i] = result->shown.items[i];
     }
-}
-
-static void add_result(struct stow_trace *trace, const struct stow_scan_result *result)
-{
-    struct stow_trace_facts *facts = &trace->facts;
-    facts->ignored += result->ignored;
-    facts->filtered += result->filtered;
-    facts->malformed += result->malformed;
-    for (size_t i = 0; i < result->shown.count && facts->shown_count < STOW_MOST_SHOWN_LINES; i++) {
-        struct stow_malformed_line line = result->shown.items[i];
-        line.text = stow_format(trace->arena, "%s", line.text);
-        facts->shown[facts->shown_count++] = line;
-    }
-    for (size_t i = 0; i < result->notes.count; i++) {
-        if (!stow_texts_contain(&facts->notes, result->notes.items[i])) {
-            STOW_PUSH(trace->arena, &facts->notes,
-                      stow_format(trace->arena, "%s", result->notes.items[i]));
-        }
-    }
+    stow_builder_add_leftovers(&opening->builder, &file);
 }
 
 static bool take_delivery(void *item, void *context)
@@ -216,11 +183,11 @@ static bool take_delivery(void *item, void *context)
         stow_error_set(err, delivery->err.code, "%s", delivery->err.message);
     }
     if (delivery->format) {
-        check_format(opening, delivery);
+        add_kind(opening, delivery);
     }
     stow_builder_add(&opening->builder, delivery->parcel);
     if (delivery->is_last) {
-        add_result(opening->builder.trace, &delivery->result);
+        add_leftovers(opening, &delivery->result);
     }
     stow_parcel_empty(delivery->parcel);
     free_result(delivery);
@@ -291,7 +258,7 @@ struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
         .consume = take_delivery,
         .new_item = new_delivery};
     stow_relay_run(&work, arena);
-    if (!opening.first_format) {
+    if (!trace->facts.format && !options->may_be_blank) {
         stow_error_set(err, STOW_EINPUT, "%s: is empty; expected a trace", trace->facts.name);
     }
     trace = stow_builder_finish(&opening.builder);

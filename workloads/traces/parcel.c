@@ -25,6 +25,7 @@ size_t stow_dictionary_add(struct stow_dictionary *dictionary, struct stow_span 
 static void start_texts(struct stow_parcel *parcel, struct stow_arena *text_arena)
 {
     parcel->text_arena = text_arena;
+    parcel->joined = (struct stow_buffer){.arena = text_arena};
     parcel->sites = stow_dictionary_new(text_arena);
     parcel->readers = stow_dictionary_new(text_arena);
 }
@@ -48,4 +49,14 @@ void stow_parcel_empty(struct stow_parcel *parcel)
     start_texts(parcel, stow_arena_like(old));
     stow_arena_free(old);
     parcel->count = 0;
+}
+
+uint32_t stow_parcel_reader(struct stow_parcel *parcel, struct stow_span client,
+                            struct stow_span requester)
+{
+    if (client.length + requester.length == 0) {
+        return 0;
+    }
+    struct stow_span text = stow_span_join(client, STOW_READER_JOINT, requester, &parcel->joined);
+    return (uint32_t)stow_dictionary_add(&parcel->readers, text);
 }

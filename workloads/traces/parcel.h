@@ -28,10 +28,15 @@ struct stow_parcel {
     struct stow_dictionary sites;
     struct stow_dictionary readers;
     struct stow_arena *text_arena;
+    struct stow_buffer joined; /* For its own use. */
 };
 
 /* The arena owns it. */
 struct stow_parcel *stow_parcel_new(struct stow_arena *arena);
 void stow_parcel_empty(struct stow_parcel *parcel);
+
+/* The number of that reader in this parcel; 0 if both texts are empty. */
+uint32_t stow_parcel_reader(struct stow_parcel *parcel, struct stow_span client,
+                            struct stow_span requester);
 
 #endif

@@ -11,28 +11,8 @@ enum {
     BINARY_READ_BYTES = 65536,
 };
 
-/* Far above any real request, and low enough that sums of them fit in 64 bits. */
-static const uint64_t largest_size_bytes = UINT64_C(1) << 47;
-static const uint64_t largest_offset_bytes = UINT64_C(1) << 62;
-
 /* Copied, since that is faster than the `rep stos` that compilers zero a record with. */
 static const struct stow_record blank_record = {.kind = STOW_RECORD_IGNORED};
-
-static struct stow_span join(struct stow_scan *scan, struct stow_span left, char joint,
-                             struct stow_span right)
-{
-    struct stow_buffer *joined = &scan->joined;
-    size_t length = left.length + 1 + right.length;
-    if (length > joined->capacity) {
-        joined->bytes = stow_reserve(joined->arena, joined->bytes, length, 1, &joined->capacity);
-    }
-    char *to = left.length > 0 ? mempcpy(joined->bytes, left.bytes, left.length) : joined->bytes;
-    *to++ = joint;
-    if (right.length > 0) {
-        memcpy(to, right.bytes, right.length);
-    }
-    return (struct stow_span){joined->bytes, length};
-}
 
 static struct stow_span name_of(struct stow_scan *scan, const struct stow_record *record)
 {
@@ -42,7 +22,8 @@ static struct stow_span name_of(struct stow_scan *scan, const struct stow_record
         stow_buffer_format(&scan->joined, "%llu", (unsigned long long)record->number);
         return (struct stow_span){scan->joined.bytes, scan->joined.length};
     }
-    return record->container.length > 0 ? join(scan, record->container, '/', key) : key;
+    return record->container.length > 0 ? stow_span_join(record->container, '/', key, &scan->joined)
+                                        : key;
 }
 
 static void add_labels(struct stow_scan *scan, const struct stow_record *record,
@@ -50,9 +31,8 @@ static void add_labels(struct stow_scan *scan, const struct stow_record *record,
 {
     struct stow_parcel *parcel = scan->parcel;
     event->site = (uint16_t)stow_dictionary_add(&parcel->sites, record->site);
-    if (scan->options->wants_readers && record->client.length + record->requester.length > 0) {
-        struct stow_span reader = join(scan, record->client, STOW_READER_JOINT, record->requester);
-        event->reader = (uint32_t)stow_dictionary_add(&parcel->readers, reader);
+    if (scan->options->wants_readers) {
+        event->reader = stow_parcel_reader(parcel, record->client, record->requester);
     }
 }
 
@@ -96,10 +76,10 @@ const char *stow_scan_take(struct stow_scan *scan, const struct stow_record *rec
         scan->result->well_formed += record->kind == STOW_RECORD_IGNORED;
         return NULL;
     }
-    if ((record->size_bytes | record->object_bytes) >= largest_size_bytes) {
+    if ((record->size_bytes | record->object_bytes) >= STOW_SIZE_LIMIT_BYTES) {
         return "its size is past the limit of 128 TiB";
     }
-    if (record->offset_bytes >= largest_offset_bytes) {
+    if (record->offset_bytes >= STOW_OFFSET_LIMIT_BYTES) {
         return "its offset is past the limit of 4 EiB";
     }
     scan->result->well_formed++;

@@ -24,29 +24,55 @@ static int by_falling_requests(const void *left, const void *right)
     return (left_requests < right_requests) - (left_requests > right_requests);
 }
 
+/* `step_of` numbers the steps by their requests. */
+static void add_step(struct stow_popularity *popularity, struct stow_map *step_of,
+                     struct stow_popularity_step more, struct stow_arena *arena)
+{
+    size_t step = stow_map_add(step_of, more.requests);
+    if (step >= popularity->steps.count) {
+        STOW_PUSH(arena, &popularity->steps, more);
+    } else {
+        popularity->steps.items[step].objects += more.objects;
+    }
+    popularity->objects += (double)more.objects;
+    popularity->requests += (double)more.objects * (double)more.requests;
+}
+
+static void sort_steps(struct stow_popularity *popularity)
+{
+    if (popularity->steps.count > 0) {
+        qsort(popularity->steps.items, popularity->steps.count, sizeof *popularity->steps.items,
+              by_falling_requests);
+    }
+}
+
 struct stow_popularity stow_popularity_of(const uint64_t *requests, size_t object_count,
                                           struct stow_arena *arena)
 {
     struct stow_popularity popularity = {0};
     struct stow_map step_of = {.arena = arena};
     for (size_t i = 0; i < object_count; i++) {
-        if (requests[i] == 0) {
-            continue;
+        if (requests[i] > 0) {
+            add_step(&popularity, &step_of, (struct stow_popularity_step){requests[i], 1}, arena);
         }
-        size_t step = stow_map_add(&step_of, requests[i]);
-        if (step >= popularity.steps.count) {
-            STOW_PUSH(arena, &popularity.steps, ((struct stow_popularity_step){requests[i], 1}));
-        } else {
-            popularity.steps.items[step].objects++;
-        }
-        popularity.objects++;
-        popularity.requests += (double)requests[i];
     }
-    if (popularity.steps.count > 0) {
-        qsort(popularity.steps.items, popularity.steps.count, sizeof *popularity.steps.items,
-              by_falling_requests);
-    }
+    sort_steps(&popularity);
     return popularity;
+}
+
+void stow_popularity_add(struct stow_popularity *popularity,
+                         const struct stow_popularity_step *steps, size_t count,
+                         struct stow_arena *arena)
+{
+    struct stow_map step_of = {.arena = stow_arena_like(arena)};
+    for (size_t i = 0; i < popularity->steps.count; i++) {
+        stow_map_add(&step_of, popularity->steps.items[i].requests);
+    }
+    for (size_t i = 0; i < count; i++) {
+        add_step(popularity, &step_of, steps[i], arena);
+    }
+    sort_steps(popularity);
+    stow_arena_free(step_of.arena);
 }
 
 double stow_top_share(const struct stow_popularity *popularity, double object_share)

@@ -21,6 +21,11 @@ struct stow_popularity {
 struct stow_popularity stow_popularity_of(const uint64_t *requests, size_t object_count,
                                           struct stow_arena *arena);
 
+/* Adds the objects of another trace, which are all different ones. */
+void stow_popularity_add(struct stow_popularity *popularity,
+                         const struct stow_popularity_step *steps, size_t count,
+                         struct stow_arena *arena);
+
 /* The share of the requests that goes to that share of the objects, the most popular. */
 double stow_top_share(const struct stow_popularity *popularity, double object_share);
 

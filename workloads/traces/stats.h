@@ -10,6 +10,21 @@
 #include "workloads/traces/skew.h"
 #include "workloads/traces/trace.h"
 
+enum {
+    STOW_SIZE_CLASSES = 65,
+    STOW_SIZE_BINS = 4096, /* Exact for small sizes, and then 64 to a doubling. */
+};
+
+struct stow_size_bin {
+    double requests;
+    double largest_bytes;
+};
+
+struct stow_window {
+    double number; /* From the first event. */
+    double requests;
+};
+
 /* Requests of more than half of `up_to_bytes`, and at most that. */
 struct stow_size_class {
     double up_to_bytes;
@@ -24,11 +39,29 @@ struct stow_load {
     double write_bytes;
 };
 
+/* What a pass adds up. The sums of the parts of a trace add up to those of the whole. */
+struct stow_trace_sums {
+    struct stow_size_bin *size_bins; /* STOW_SIZE_BINS of them. */
+    struct stow_size_class classes[STOW_SIZE_CLASSES];
+    struct stow_load *by_site;
+    struct stow_load *by_period; /* Each is `period_s` long, from the first event. */
+    size_t period_count;
+    double period_s;
+    double peak_window_s;
+    double peak_requests;                  /* In one window. */
+    STOW_LIST(struct stow_window) windows; /* Those with requests; kept only for a part. */
+
+    double working_set_bytes; /* Each object at the largest that it was seen to be. */
+    double objects_read;
+    double objects_read_once;
+    struct stow_popularity popularity;
+};
+
 struct stow_trace_stats {
+    struct stow_trace_sums sums;
     double read_share;
     double requests_per_s;
     double peak_requests_per_s; /* In the busiest whole `peak_window_s`. */
-    double peak_window_s;
 
     double mean_request_bytes;
     double median_request_bytes; /* These three are at most 1.6% too high. */
@@ -36,19 +69,18 @@ struct stow_trace_stats {
     double p99_request_bytes;
     double largest_request_bytes;
     STOW_LIST(struct stow_size_class) size_classes; /* Rising; none is empty. */
-
-    double working_set_bytes; /* Each object at the largest that it was seen to be. */
-    double objects_read;
-    double objects_read_once;
-    struct stow_popularity popularity;
     double zipf_exponent;
-
-    struct stow_load *by_site;
-    struct stow_load *by_period; /* Each is `period_s` long, from the first event. */
-    size_t period_count;
-    double period_s;
 };
 
+/* Empty, with the periods and sites of that trace. */
+struct stow_trace_sums stow_sums_new(const struct stow_trace_facts *facts,
+                                     struct stow_arena *arena);
+bool stow_sum_trace(const struct stow_trace *trace, struct stow_arena *arena,
+                    struct stow_trace_sums *sums, struct stow_error *err);
+struct stow_trace_stats stow_stats_of(const struct stow_trace_facts *facts,
+                                      const struct stow_trace_sums *sums, struct stow_arena *arena);
+
+/* The last two in one. */
 bool stow_measure_trace(const struct stow_trace *trace, struct stow_arena *arena,
                         struct stow_trace_stats *stats, struct stow_error *err);
 

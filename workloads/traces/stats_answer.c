@@ -43,9 +43,9 @@ static void put_skew(cJSON *answer, const struct stow_trace_stats *stats)
 {
     cJSON *skew = stow_put_object(answer, "skew");
     stow_put_number(skew, "zipf_exponent", stats->zipf_exponent);
-    stow_put_number(skew, "top_1_percent_share", stow_top_share(&stats->popularity, 0.01));
-    stow_put_number(skew, "top_10_percent_share", stow_top_share(&stats->popularity, 0.1));
-    put_ranks(stow_put_array(skew, "ranks"), &stats->popularity);
+    stow_put_number(skew, "top_1_percent_share", stow_top_share(&stats->sums.popularity, 0.01));
+    stow_put_number(skew, "top_10_percent_share", stow_top_share(&stats->sums.popularity, 0.1));
+    put_ranks(stow_put_array(skew, "ranks"), &stats->sums.popularity);
 }
 
 static void put_load(cJSON *entry, const struct stow_load *load)
@@ -62,17 +62,17 @@ static void put_loads(cJSON *answer, const struct stow_trace *trace,
     const struct stow_trace_facts *facts = stow_trace_facts(trace);
     cJSON *sites = stow_put_array(answer, "sites");
     for (size_t i = 0; facts->site_count > 1 && i < facts->site_count; i++) {
-        if (stats->by_site[i].reads + stats->by_site[i].writes > 0) {
+        if (stats->sums.by_site[i].reads + stats->sums.by_site[i].writes > 0) {
             cJSON *site = stow_put_object(sites, NULL);
             stow_put_text(site, "name", i > 0 ? stow_trace_site(trace, (uint16_t)i) : NULL);
-            put_load(site, &stats->by_site[i]);
+            put_load(site, &stats->sums.by_site[i]);
         }
     }
     bool has_span = facts->last_time_s > facts->first_time_s;
-    stow_put_number(answer, "period_s", has_span ? stats->period_s : NAN);
+    stow_put_number(answer, "period_s", has_span ? stats->sums.period_s : NAN);
     cJSON *periods = stow_put_array(answer, "periods");
-    for (size_t i = 0; has_span && i < stats->period_count; i++) {
-        put_load(stow_put_object(periods, NULL), &stats->by_period[i]);
+    for (size_t i = 0; has_span && i < stats->sums.period_count; i++) {
+        put_load(stow_put_object(periods, NULL), &stats->sums.by_period[i]);
     }
 }
 
@@ -84,13 +84,14 @@ cJSON *stow_stats_answer(const struct stow_trace *trace, const struct stow_trace
     stow_put_trace_facts(answer, trace);
     stow_put_number(answer, "distinct_objects", (double)facts->object_count);
     stow_put_number(answer, "block_bytes", facts->block_bytes ? (double)facts->block_bytes : NAN);
-    stow_put_number(answer, "working_set_bytes", facts->has_sizes ? stats->working_set_bytes : NAN);
-    stow_put_number(answer, "objects_read", stats->objects_read);
-    stow_put_number(answer, "objects_read_once", stats->objects_read_once);
+    stow_put_number(answer, "working_set_bytes",
+                    facts->has_sizes ? stats->sums.working_set_bytes : NAN);
+    stow_put_number(answer, "objects_read", stats->sums.objects_read);
+    stow_put_number(answer, "objects_read_once", stats->sums.objects_read_once);
     stow_put_number(answer, "read_share", stats->read_share);
     stow_put_number(answer, "requests_per_s", stats->requests_per_s);
     stow_put_number(answer, "peak_requests_per_s", stats->peak_requests_per_s);
-    stow_put_number(answer, "peak_window_s", stats->peak_window_s);
+    stow_put_number(answer, "peak_window_s", stats->sums.peak_window_s);
     put_sizes(answer, stats, facts->has_sizes);
     put_skew(answer, stats);
     put_loads(answer, trace, stats);

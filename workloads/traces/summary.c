@@ -25,6 +25,11 @@ void stow_put_trace_facts(cJSON *object, const struct stow_trace *trace)
                     is_timed ? round((facts->last_time_s - facts->first_time_s) * 1e6) / 1e6 : NAN);
     stow_put_number(object, "time_scale", facts->time_scale);
     stow_put_number(object, "sample_rate", facts->sample_rate);
+    stow_put_malformed_lines(object, facts);
+}
+
+void stow_put_malformed_lines(cJSON *object, const struct stow_trace_facts *facts)
+{
     cJSON *lines = stow_put_array(object, "malformed_lines");
     for (size_t i = 0; i < facts->shown_count; i++) {
         cJSON *line = stow_put_object(lines, NULL);

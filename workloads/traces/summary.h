@@ -16,4 +16,6 @@ void stow_put_trace_facts(cJSON *object, const struct stow_trace *trace);
 void stow_trace_warnings(const struct stow_trace *trace, struct stow_arena *arena,
                          struct stow_texts *warnings);
 
+void stow_put_malformed_lines(cJSON *object, const struct stow_trace_facts *facts);
+
 #endif

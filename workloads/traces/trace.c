@@ -10,10 +10,11 @@ const struct stow_trace_facts *stow_trace_facts(const struct stow_trace *trace)
 bool stow_trace_require_events(const struct stow_trace *trace, struct stow_error *err)
 {
     const struct stow_trace_facts *facts = &trace->facts;
-    if (facts->event_count > 0) {
+    bool has_requests = facts->reads + facts->writes + facts->deletes > 0;
+    if (facts->event_count > 0 || (has_requests && facts->part.count > 0)) {
         return true;
     }
-    if (facts->reads + facts->writes + facts->deletes > 0 && facts->sample_rate < 1) {
+    if (has_requests && facts->sample_rate < 1) {
         return stow_fail(err, STOW_EINPUT,
                          "%s: a sample of %g holds none of its objects; raise --sample-rate",
                          facts->name, facts->sample_rate);

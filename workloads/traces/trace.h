@@ -32,6 +32,10 @@ enum {
     STOW_MOST_SHOWN_LINES = 5,
 };
 
+/* Far above any real request, and low enough that sums of them fit in 64 bits. */
+#define STOW_SIZE_LIMIT_BYTES (UINT64_C(1) << 47)
+#define STOW_OFFSET_LIMIT_BYTES (UINT64_C(1) << 62)
+
 /* Which requests become one event for each block that they touch. The object is then the block,
  * `object_bytes` its size, `size_bytes` the bytes moved within it, and `offset_bytes` where those
  * start in the volume or whole object. */
@@ -96,6 +100,7 @@ struct stow_trace_options {
     /* Keeps the requests of these keys; a whole object or volume, if the trace is cut. */
     struct stow_part part;
 
+    bool may_be_blank;  /* Files with no text at all are then no failure; the format is NULL. */
     bool wants_names;   /* For stow_trace_name(). Costs their length in memory. */
     bool wants_readers; /* Otherwise every event's reader is 0. */
 
@@ -145,11 +150,13 @@ struct stow_trace_facts {
 
     /* What a pass gives. */
     struct stow_part part;
+    uint64_t part_requests; /* The requests of this part, before cutting or sampling. */
+    uint32_t merged_parts;  /* If these are the sums of a run in parts, their number. */
     uint64_t event_count;
     size_t object_count;
     size_t site_count; /* These two include number 0, so 1 means that none is logged. */
     size_t reader_count;
-    uint64_t block_bytes; /* 0 if not cut. */
+    uint64_t block_bytes; /* 0 if not cut. This and the next two are the same in every part. */
     uint64_t largest_object_bytes;
     double sample_rate;
     /* Events of each enum stow_op, and their bytes, after cutting but before sampling. */
@@ -190,7 +197,8 @@ struct stow_trace *stow_trace_cut(const struct stow_trace *whole, uint64_t block
 
 const struct stow_trace_facts *stow_trace_facts(const struct stow_trace *trace);
 
-/* Fails, saying what became of the records, if the trace has no events. */
+/* Fails, saying what became of the records, if the trace has no events. One part of it may have
+ * none. */
 bool stow_trace_require_events(const struct stow_trace *trace, struct stow_error *err);
 
 /* 64 bits that stand for the object's key, the same in every file and run. Mix them before use. */
