@@ -3,13 +3,12 @@
  * them fixed, what remains is Mimir's single-machine problem, and the knapsack solves it. */
 #include "optimizer/cluster/search/census.h"
 
-#include "base/random.h"
 #include "optimizer/cluster/search/items.h"
 #include "optimizer/cluster/search/knapsack.h"
 
 enum {
     MOST_MIXES = 500000,
-    NODES_FOR_ONE_LOAD = 20000
+    FIRST_NODE_LIMIT = 100
 };
 
 struct census {
@@ -18,6 +17,8 @@ struct census {
     const double *unit_worth;
     double cutoff;
     double unexplored_profit;
+    struct stow_doubts *doubts;
+    int *units; /* Those fixed so far; 0 for the others. */
 };
 
 /* The units fixed so far. */
@@ -27,39 +28,19 @@ struct mix {
     double worth;
 };
 
-/* Later rounds and later censuses meet the same mixes again. */
-static double *least_volumes_usd(const struct census *census, uint64_t mix_key)
-{
-    struct stow_search *search = census->search;
-    size_t number =
-        stow_map_add(&search->proven_mixes, mix_key + stow_mix(~census->candidate->choice));
-    if (number == search->least_volumes_usd.count) {
-        STOW_PUSH(search->arena, &search->least_volumes_usd, 0);
-    }
-    return &search->least_volumes_usd.items[number];
-}
-
 static void price_mix(struct census *census, int depth, struct mix mix)
 {
-    struct stow_knapsack knapsack = {
-        .search = census->search,
+    struct stow_mix_question question = {
         .choice = census->candidate->choice,
-        .cutoff = census->cutoff,
-        .nodes_left = NODES_FOR_ONE_LOAD,
-        .unexplored_profit = -INFINITY,
+        .key = mix.key,
+        .worth = mix.worth,
+        .most_usd_per_month = mix.worth + census->candidate->usd_per_month - census->cutoff,
+        .most_nodes = FIRST_NODE_LIMIT,
     };
-    const struct stow_load *known = stow_pool_find(&census->search->pool, mix.key);
-    if (known) {
-        double volumes_usd = known->usd_per_month * (1 - 1e-9) - census->candidate->usd_per_month;
-        knapsack.cutoff = fmax(knapsack.cutoff, mix.worth - volumes_usd);
+    double least_usd = stow_price_mix(census->search, question, depth);
+    if (isfinite(least_usd)) {
+        stow_add_doubt(census->doubts, question, census->units, least_usd);
     }
-    double *least_usd = least_volumes_usd(census, mix.key);
-    if (mix.worth - *least_usd <= knapsack.cutoff) {
-        return;
-    }
-    stow_knapsack_explore(&knapsack, depth);
-    *least_usd = fmax(*least_usd, mix.worth - fmax(knapsack.cutoff, knapsack.unexplored_profit));
-    census->unexplored_profit = fmax(census->unexplored_profit, knapsack.unexplored_profit);
 }
 
 static void fix_next_workload(struct census *census, int depth, struct mix mix);
@@ -83,8 +64,10 @@ static bool try_units(struct census *census, int depth, struct mix mix, int unit
     stow_relaxation_ban_larger(child, row);
     mix.key += stow_part_key((struct stow_part){(int)mix.next_workload, units});
     mix.worth += census->unit_worth[mix.next_workload] * units;
-    mix.next_workload++;
+    size_t workload = mix.next_workload++;
+    census->units[workload] = units;
     fix_next_workload(census, depth + 1, mix);
+    census->units[workload] = 0;
     return true;
 }
 
@@ -120,8 +103,10 @@ static void fix_next_workload(struct census *census, int depth, struct mix mix)
 }
 
 double stow_take_census(struct stow_search *search, const int *units,
-                        const struct stow_cover *cover, double most_waste)
+                        const struct stow_cover *cover, double most_waste,
+                        struct stow_doubts *doubts)
 {
+    int *fixed_units = STOW_NEW(doubts->arena, int, search->problem->workload_count);
     const struct stow_market market = {units, cover->unit_worth};
     for (size_t i = 0; i < search->candidates.count; i++) {
         const struct stow_candidate *candidate = &search->candidates.items[i];
@@ -133,8 +118,9 @@ double stow_take_census(struct stow_search *search, const int *units,
             most_waste = least_waste;
             continue;
         }
-        struct census census = {search, candidate, cover->unit_worth,
-                                candidate->usd_per_month - most_waste, -INFINITY};
+        struct census census = {
+            search,    candidate, cover->unit_worth, candidate->usd_per_month - most_waste,
+            -INFINITY, doubts,    fixed_units};
         stow_items_gather(search, candidate->choice, &market, least_waste - most_waste);
         stow_relaxation_start(&search->items, stow_knapsack_level(search, 0));
         fix_next_workload(&census, 0, (struct mix){0});

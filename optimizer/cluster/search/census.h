@@ -5,11 +5,14 @@
 #ifndef STOW_OPTIMIZER_CLUSTER_SEARCH_CENSUS_H
 #define STOW_OPTIMIZER_CLUSTER_SEARCH_CENSUS_H
 
+#include "optimizer/cluster/search/doubts.h"
 #include "optimizer/cluster/search/master.h"
 
-/* Puts into the pool, at its least cost, each mix of units that wastes less than `most_waste`.
+/* Puts into the pool, at its least cost, each mix of units that wastes less than `most_waste`;
+ * or, where that cost is hard to find, adds a doubt.
  * Returns the waste up to which that was achieved, which is lower if the effort ran out. */
 double stow_take_census(struct stow_search *search, const int *units,
-                        const struct stow_cover *cover, double most_waste);
+                        const struct stow_cover *cover, double most_waste,
+                        struct stow_doubts *doubts);
 
 #endif

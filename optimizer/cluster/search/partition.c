@@ -46,22 +46,35 @@ static int by_waste(const void *left_step, const void *right_step)
     if (left->waste != right->waste) {
         return left->waste < right->waste ? -1 : 1;
     }
-    return left->load->key < right->load->key ? -1 : 1;
+    if (left->load->key != right->load->key) {
+        return left->load->key < right->load->key ? -1 : 1;
+    }
+    if (left->load->pick_count != right->load->pick_count) {
+        return left->load->pick_count > right->load->pick_count ? -1 : 1;
+    }
+    return left->load->choice < right->load->choice ? -1 : 1;
 }
 
-static void list_steps(struct table *table, const int *units, const double *unit_worth)
+static void add_step(struct table *table, const struct stow_load *load, const double *unit_worth)
+{
+    struct step step = {load, fmax(0, stow_load_waste(load, unit_worth))};
+    if (step.waste < table->most_waste) {
+        STOW_PUSH(table->arena, &table->by_first_workload[load->parts[0].workload].list, step);
+    }
+}
+
+static void list_steps(struct table *table, const int *units, const double *unit_worth,
+                       const struct stow_doubts *doubts)
 {
     const struct stow_pool *pool = &table->search->pool;
     table->by_first_workload = STOW_NEW(table->arena, struct steps, table->width);
     for (size_t i = 0; i < pool->loads.count; i++) {
-        const struct stow_load *load = pool->loads.items[i];
-        if (stow_load_copies_within(load, units) == 0) {
-            continue;
+        if (stow_load_copies_within(pool->loads.items[i], units) > 0) {
+            add_step(table, pool->loads.items[i], unit_worth);
         }
-        struct step step = {load, fmax(0, stow_load_waste(load, unit_worth))};
-        if (step.waste < table->most_waste) {
-            STOW_PUSH(table->arena, &table->by_first_workload[load->parts[0].workload].list, step);
-        }
+    }
+    for (size_t i = 0; i < doubts->list.count; i++) {
+        add_step(table, &doubts->list.items[i].hope, unit_worth);
     }
     for (size_t i = 0; i < table->width; i++) {
         struct steps *steps = &table->by_first_workload[i];
@@ -69,7 +82,7 @@ static void list_steps(struct table *table, const int *units, const double *unit
             qsort(steps->list.items, steps->list.count, sizeof(struct step), by_waste);
         }
     }
-    table->search->effort.spent += 2 * (double)pool->loads.count;
+    table->search->effort.spent += 2 * (double)(pool->loads.count + doubts->list.count);
 }
 
 static void reach(struct table *table, struct cell cell, const int *left_before)
@@ -146,27 +159,24 @@ static double visit_cells(struct table *table)
     return table->most_waste;
 }
 
-double stow_partition(struct stow_search *search, const int *units, const struct stow_cover *cover,
-                      double most_waste, struct stow_arena *arena, struct stow_outcome *outcome)
+struct stow_partition stow_partition(struct stow_search *search, const int *units,
+                                     const struct stow_cover *cover, double most_waste,
+                                     const struct stow_doubts *doubts)
 {
     struct table table = {.search = search,
-                          .arena = stow_arena_like(arena),
+                          .arena = stow_arena_like(doubts->arena),
                           .width = search->problem->workload_count,
                           .most_waste = most_waste};
     table.numbers.arena = table.arena;
     table.queue.arena = table.arena;
-    list_steps(&table, units, cover->unit_worth);
+    list_steps(&table, units, cover->unit_worth, doubts);
     reach(&table, (struct cell){.key = stow_units_key(units, table.width)}, units);
-    double least_waste = visit_cells(&table);
+    struct stow_partition partition = {.least_waste = visit_cells(&table)};
 
     size_t number = stow_map_find(&table.numbers, 0);
-    if (number != STOW_ABSENT) {
-        struct stow_layout layout = {.usd_per_month = 0};
-        for (; number != 0; number = table.cells.items[number].previous) {
-            stow_layout_add(table.arena, &layout, table.cells.items[number].load, 1);
-        }
-        stow_outcome_offer(arena, outcome, &layout);
+    for (; number != STOW_ABSENT && number != 0; number = table.cells.items[number].previous) {
+        stow_layout_add(doubts->arena, &partition.layout, table.cells.items[number].load, 1);
     }
     stow_arena_free(table.arena);
-    return least_waste;
+    return partition;
 }

@@ -5,11 +5,18 @@
 #ifndef STOW_OPTIMIZER_CLUSTER_SEARCH_PARTITION_H
 #define STOW_OPTIMIZER_CLUSTER_SEARCH_PARTITION_H
 
+#include "optimizer/cluster/search/doubts.h"
 #include "optimizer/cluster/search/master.h"
 
-/* Looks for a layout that wastes less than `most_waste` in all, and offers it to the outcome.
- * Returns a waste below which the pool holds no layout. */
-double stow_partition(struct stow_search *search, const int *units, const struct stow_cover *cover,
-                      double most_waste, struct stow_arena *arena, struct stow_outcome *outcome);
+struct stow_partition {
+    struct stow_layout layout; /* Empty if none was found. */
+    double least_waste;        /* No layout of these loads wastes less. */
+};
+
+/* Looks for a layout that wastes less than `most_waste` in all. It may use the doubts' hoped-for
+ * loads as if they were real. */
+struct stow_partition stow_partition(struct stow_search *search, const int *units,
+                                     const struct stow_cover *cover, double most_waste,
+                                     const struct stow_doubts *doubts);
 
 #endif

@@ -48,7 +48,12 @@ static void place_afresh(struct repacker *repacker, const int *units, struct sto
     }
     double outer_limit = stow_ration(&search->effort, work_to_partition);
     if (!stow_outcome_is_settled(part)) {
-        stow_partition(search, units, &cover, part->cutoff - cover.lower_bound, arena, part);
+        const struct stow_doubts none = {.arena = arena};
+        struct stow_layout layout =
+            stow_partition(search, units, &cover, part->cutoff - cover.lower_bound, &none).layout;
+        if (layout.batches.count > 0) {
+            stow_outcome_offer(arena, part, &layout);
+        }
     }
     search->effort.limit = outer_limit;
     stow_ration(&search->effort, work_to_prove);
