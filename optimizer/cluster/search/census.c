@@ -107,7 +107,7 @@ double stow_take_census(struct stow_search *search, const int *units,
                         struct stow_doubts *doubts)
 {
     int *fixed_units = STOW_NEW(doubts->arena, int, search->problem->workload_count);
-    const struct stow_market market = {units, cover->unit_worth};
+    const struct stow_market market = {units, cover->unit_worth, NULL};
     for (size_t i = 0; i < search->candidates.count; i++) {
         const struct stow_candidate *candidate = &search->candidates.items[i];
         double least_waste = cover->least_waste[candidate->choice];

@@ -85,7 +85,7 @@ static bool descend(struct dive *dive, struct stow_cover cover, struct stow_rand
                     double cutoff)
 {
     while (fix_some(dive, &cover, cutoff, random) && has_units_left(dive)) {
-        struct stow_cover_goal goal = {cutoff - dive->layout.usd_per_month, 2e-3, 20, 0};
+        struct stow_cover_goal goal = {cutoff - dive->layout.usd_per_month, 2e-3, 20, 0, NULL};
         if (goal.cutoff <= 0) {
             return false;
         }

@@ -67,7 +67,7 @@ static void probe(struct stow_doubts *doubts, struct stow_doubt *doubt, const do
     struct stow_search *search = doubts->search;
     int *units = STOW_NEW(doubts->arena, int, search->problem->workload_count);
     stow_load_add_units(&doubt->hope, 1, units);
-    const struct stow_market market = {units, unit_worth};
+    const struct stow_market market = {units, unit_worth, NULL};
     stow_items_gather(search, doubt->hope.choice, &market, -INFINITY);
     struct stow_relaxation *root = stow_knapsack_level(search, 0);
     stow_relaxation_start(&search->items, root);

@@ -8,7 +8,13 @@
 struct stow_market {
     const int *units;
     const double *unit_worth;
+    const double *machine_bonus; /* For each choice: what it is worth to quotas. May be NULL. */
 };
+
+static inline double stow_bonus_of(const struct stow_market *market, size_t choice)
+{
+    return market->machine_bonus ? market->machine_bonus[choice] : 0;
+}
 
 /* Fills search->items with the containers whose profit is above `least_profit`. */
 void stow_items_gather(struct stow_search *search, size_t choice, const struct stow_market *market,

@@ -1,10 +1,17 @@
 #include "optimizer/cluster/search/master.h"
 
+#include <string.h>
+
 #include "optimizer/cluster/search/pricing.h"
 #include "optimizer/linear.h"
 
 enum {
     FIRST_NODE_LIMIT = 20
+};
+
+struct column {
+    const struct stow_load *load; /* NULL for a stand-in or a ghost. */
+    size_t choice;                /* STOW_ABSENT for a stand-in. */
 };
 
 struct master {
@@ -13,8 +20,12 @@ struct master {
     struct stow_linear *program;
     size_t *row_of; /* For each workload that has units. */
     size_t row_count;
-    STOW_LIST(const struct stow_load *) columns; /* NULL for a stand-in or a ghost. */
-    struct stow_map known;                       /* The columns' addresses. */
+    const struct stow_quota *quotas; /* Theirs are the first rows. */
+    double *machine_bonus;
+    double quota_worth;
+    struct stow_term *terms; /* Scratch, one for each row. */
+    STOW_LIST(struct column) columns;
+    struct stow_map known; /* The columns' addresses. */
     double *unit_worth;
     struct stow_market market;
     struct stow_pricing_rules rules;
@@ -36,34 +47,70 @@ static double stand_in_usd(const struct stow_problem *problem, size_t workload)
                 dearest_volume);
 }
 
+double stow_quota_weight(const struct stow_problem *problem, size_t quota_choice, size_t choice)
+{
+    const struct stow_choice *choices = problem->choices.items;
+    /* Twice the size costs twice as much, but for the boot volume and for rounding. */
+    return floor(choices[choice].offer.usd_per_month / choices[quota_choice].offer.usd_per_month +
+                 0.02);
+}
+
+/* Its units are the first `term_count` of master->terms. */
+static void add_column(struct master *master, struct column column, double usd_per_month,
+                       size_t term_count)
+{
+    size_t row = 0;
+    for (const struct stow_quota *quota = master->quotas; quota && column.choice != STOW_ABSENT;
+         quota = quota->next) {
+        double weight = stow_quota_weight(master->search->problem, quota->choice, column.choice);
+        master->terms[term_count] = (struct stow_term){row++, weight};
+        term_count += weight > 0;
+    }
+    struct stow_linear_column linear = {usd_per_month, INFINITY, false, master->terms, term_count};
+    stow_linear_add_column(master->program, &linear);
+    STOW_PUSH(master->arena, &master->columns, column);
+}
+
+static void add_stand_in(struct master *master, size_t row, double usd_per_month)
+{
+    master->terms[0] = (struct stow_term){row, 1};
+    add_column(master, (struct column){NULL, STOW_ABSENT}, usd_per_month, 1);
+}
+
 static void add_rows(struct master *master)
 {
     const struct stow_problem *problem = master->search->problem;
+    for (const struct stow_quota *quota = master->quotas; quota; quota = quota->next) {
+        stow_linear_add_row(master->program, quota->least, quota->most);
+        master->row_count++;
+    }
+    master->terms =
+        STOW_NEW(master->arena, struct stow_term, master->row_count + problem->workload_count);
+    size_t row = 0;
+    for (const struct stow_quota *quota = master->quotas; quota; quota = quota->next) {
+        double usd_per_month = problem->choices.items[quota->choice].offer.usd_per_month;
+        add_stand_in(master, row++, 2 * usd_per_month);
+        add_column(master, (struct column){NULL, quota->choice}, usd_per_month, 0);
+    }
     for (size_t i = 0; i < problem->workload_count; i++) {
         if (master->market.units[i] > 0) {
             master->row_of[i] =
                 stow_linear_add_row(master->program, master->market.units[i], INFINITY);
             master->row_count++;
-            struct stow_term term = {master->row_of[i], 1};
-            struct stow_linear_column column = {stand_in_usd(problem, i), INFINITY, false, &term,
-                                                1};
-            stow_linear_add_column(master->program, &column);
-            STOW_PUSH(master->arena, &master->columns, NULL);
+            add_stand_in(master, master->row_of[i], stand_in_usd(problem, i));
         }
     }
 }
 
 static void add_ghost(struct master *master, const struct stow_ghost *ghost)
 {
-    struct stow_term *terms = STOW_NEW(master->arena, struct stow_term, master->row_count);
-    struct stow_linear_column column = {ghost->usd_per_month, INFINITY, false, terms, 0};
+    size_t term_count = 0;
     for (size_t i = 0; i < master->search->problem->workload_count; i++) {
         if (ghost->units[i] > 0) {
-            terms[column.term_count++] = (struct stow_term){master->row_of[i], ghost->units[i]};
+            master->terms[term_count++] = (struct stow_term){master->row_of[i], ghost->units[i]};
         }
     }
-    stow_linear_add_column(master->program, &column);
-    STOW_PUSH(master->arena, &master->columns, NULL);
+    add_column(master, (struct column){NULL, ghost->choice}, ghost->usd_per_month, term_count);
 }
 
 /* Returns whether any was new. GLPK's tolerances can leave a known one looking like a bargain. */
@@ -76,20 +123,55 @@ static bool add_columns(struct master *master, const struct stow_bargains *barga
         if (stow_map_add(&master->known, (uintptr_t)load) < known_count) {
             continue;
         }
-        struct stow_term *terms = STOW_NEW(master->arena, struct stow_term, load->part_count);
         for (size_t j = 0; j < load->part_count; j++) {
-            terms[j] =
+            master->terms[j] =
                 (struct stow_term){master->row_of[load->parts[j].workload], load->parts[j].units};
         }
-        struct stow_linear_column column = {load->usd_per_month, INFINITY, false, terms,
-                                            load->part_count};
-        stow_linear_add_column(master->program, &column);
-        STOW_PUSH(master->arena, &master->columns, load);
+        add_column(master, (struct column){load, load->choice}, load->usd_per_month,
+                   load->part_count);
     }
     for (size_t i = 0; i < bargains->ghost_count; i++) {
         add_ghost(master, &bargains->ghosts[i]);
     }
     return master->columns.count > old_count;
+}
+
+static void read_quota_duals(struct master *master)
+{
+    const struct stow_problem *problem = master->search->problem;
+    memset(master->machine_bonus, 0, problem->choices.count * sizeof(double));
+    master->quota_worth = 0;
+    size_t row = 0;
+    for (const struct stow_quota *quota = master->quotas; quota; quota = quota->next) {
+        double dual = stow_linear_dual(master->program, row++);
+        double limit = dual > 0 ? quota->least : quota->most;
+        if (dual == 0 || !isfinite(limit)) {
+            continue;
+        }
+        master->quota_worth += dual * limit;
+        for (size_t i = 0; i < problem->choices.count; i++) {
+            master->machine_bonus[i] += dual * stow_quota_weight(problem, quota->choice, i);
+        }
+        master->search->effort.spent += (double)problem->choices.count;
+    }
+}
+
+static void read_solution(const struct master *master, struct stow_cover *cover)
+{
+    cover->usd_per_month = stow_linear_cost(master->program);
+    cover->fractions.count = 0;
+    memset(cover->machines, 0, master->search->problem->choices.count * sizeof(double));
+    for (size_t i = 0; i < master->columns.count; i++) {
+        struct column column = master->columns.items[i];
+        double machines = stow_linear_value(master->program, i);
+        if (machines > 1e-9 && column.choice != STOW_ABSENT) {
+            cover->machines[column.choice] += machines;
+        }
+        if (machines > 1e-9 && column.load) {
+            STOW_PUSH(master->arena, &cover->fractions,
+                      ((struct stow_fraction){column.load, machines}));
+        }
+    }
 }
 
 static bool solve_program(struct master *master, struct stow_cover *cover)
@@ -104,15 +186,10 @@ static bool solve_program(struct master *master, struct stow_cover *cover)
             master->unit_worth[i] = fmax(0, stow_linear_dual(master->program, master->row_of[i]));
         }
     }
-    cover->usd_per_month = stow_linear_cost(master->program);
-    cover->fractions.count = 0;
-    for (size_t i = 0; i < master->columns.count; i++) {
-        struct stow_fraction fraction = {master->columns.items[i],
-                                         stow_linear_value(master->program, i)};
-        if (fraction.load && fraction.machines > 1e-9) {
-            STOW_PUSH(master->arena, &cover->fractions, fraction);
-        }
+    if (master->quotas) {
+        read_quota_duals(master);
     }
+    read_solution(master, cover);
     return true;
 }
 
@@ -126,7 +203,7 @@ static void raise_bound(const struct master *master, struct stow_cover *cover)
         const struct stow_candidate *candidate = &search->candidates.items[i];
         scale = fmax(scale, candidate->most_profit / candidate->usd_per_month);
     }
-    double bound = 0;
+    double bound = master->quota_worth / scale;
     for (size_t i = 0; i < search->problem->workload_count; i++) {
         bound += master->unit_worth[i] * master->market.units[i] / scale;
     }
@@ -193,6 +270,7 @@ static void tighten_bound(struct master *master, struct stow_cover_goal goal,
 {
     struct stow_cover haunted = {.lower_bound = cover->lower_bound,
                                  .unit_worth = cover->unit_worth,
+                                 .machines = cover->machines,
                                  .least_waste = cover->least_waste};
     master->rules.ghost_arena = master->arena;
     master->rules.most_nodes = goal.bound_nodes;
@@ -207,6 +285,7 @@ struct stow_cover stow_cover_units(struct stow_search *search, const int *units,
     size_t workload_count = search->problem->workload_count;
     struct stow_cover cover = {
         .unit_worth = STOW_NEW(arena, double, workload_count),
+        .machines = STOW_NEW(arena, double, search->problem->choices.count),
         .least_waste = STOW_NEW(arena, double, search->problem->choices.count),
     };
     struct master master = {
@@ -214,11 +293,14 @@ struct stow_cover stow_cover_units(struct stow_search *search, const int *units,
         .arena = arena,
         .program = stow_linear_open(arena),
         .row_of = STOW_NEW(arena, size_t, workload_count),
+        .quotas = goal.quotas,
+        .machine_bonus =
+            goal.quotas ? STOW_NEW(arena, double, search->problem->choices.count) : NULL,
         .known.arena = arena,
         .unit_worth = STOW_NEW(arena, double, workload_count),
         .rules = {.least_gain = goal.tolerance, .most_nodes = FIRST_NODE_LIMIT},
     };
-    master.market = (struct stow_market){units, master.unit_worth};
+    master.market = (struct stow_market){units, master.unit_worth, master.machine_bonus};
     add_rows(&master);
     double limit = stow_ration(&search->effort,
                                stow_work_left(&search->effort) * (goal.bound_nodes > 0 ? 0.5 : 1));

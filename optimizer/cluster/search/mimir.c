@@ -74,7 +74,7 @@ static void try_one_machine(struct table *table, const struct stow_candidate *ca
                             struct cell *cell)
 {
     struct stow_search *search = table->search;
-    const struct stow_market market = {cell->units, search->no_worth};
+    const struct stow_market market = {cell->units, search->no_worth, NULL};
     stow_items_gather(search, candidate->choice, &market, -INFINITY);
     if (search->items.count == 0) {
         return;

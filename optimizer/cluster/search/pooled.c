@@ -36,7 +36,7 @@ static double volumes_usd(struct stow_search *search, const int *units, double m
 double stow_pooled_bound(struct stow_search *search, size_t choice, const int *units)
 {
     size_t workload_count = search->problem->workload_count;
-    const struct stow_market market = {units, search->no_worth};
+    const struct stow_market market = {units, search->no_worth, NULL};
     stow_items_gather(search, choice, &market, -INFINITY);
     double most = 0;
     for (size_t i = 0; i < workload_count; i++) {

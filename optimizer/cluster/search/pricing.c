@@ -18,7 +18,9 @@ struct stow_bargains stow_bargains_in_pool(struct stow_search *search,
         if (stow_load_copies_within(load, market->units) == 0) {
             continue;
         }
-        double gain = -stow_load_waste(load, market->unit_worth) / load->usd_per_month;
+        double waste =
+            stow_load_waste(load, market->unit_worth) - stow_bonus_of(market, load->choice);
+        double gain = -waste / load->usd_per_month;
         bool is_full = bargains.count == STOW_MOST_BARGAINS;
         if (gain <= (is_full ? gains[bargains.count - 1] : 1e-7)) {
             continue;
@@ -52,7 +54,7 @@ static struct stow_ghost ghost_of(const struct stow_search *search,
                                   const struct stow_relaxation *root,
                                   const struct stow_candidate *candidate, struct stow_arena *arena)
 {
-    struct stow_ghost ghost = {candidate->usd_per_month,
+    struct stow_ghost ghost = {candidate->choice, candidate->usd_per_month,
                                STOW_NEW(arena, double, search->problem->workload_count)};
     for (int i = 0; i < root->row_count; i++) {
         const struct stow_basic *basic = &root->basics[i];
@@ -66,14 +68,31 @@ static struct stow_ghost ghost_of(const struct stow_search *search,
     return ghost;
 }
 
+/* The pool keeps one load for a mix, and here has it on a cheaper machine, without this bonus. */
+static struct stow_ghost ghost_in_place_of(const struct stow_knapsack *knapsack,
+                                           const struct stow_candidate *candidate,
+                                           const struct stow_market *market,
+                                           struct stow_arena *arena)
+{
+    const struct stow_load *load = knapsack->best;
+    struct stow_ghost ghost = {candidate->choice, candidate->usd_per_month - knapsack->cutoff,
+                               STOW_NEW(arena, double, knapsack->search->problem->workload_count)};
+    for (size_t i = 0; i < load->part_count; i++) {
+        ghost.units[load->parts[i].workload] = load->parts[i].units;
+        ghost.usd_per_month += load->parts[i].units * market->unit_worth[load->parts[i].workload];
+    }
+    return ghost;
+}
+
 static void price(struct stow_search *search, struct stow_candidate *candidate,
                   const struct stow_market *market, struct stow_pricing_rules rules,
                   struct stow_bargains *bargains)
 {
+    double bonus = stow_bonus_of(market, candidate->choice);
     struct stow_knapsack knapsack = {
         .search = search,
         .choice = candidate->choice,
-        .cutoff = candidate->usd_per_month * (1 + rules.least_gain),
+        .cutoff = candidate->usd_per_month * (1 + rules.least_gain) - bonus,
         .nodes_left = rules.most_nodes,
         .may_round = true,
     };
@@ -90,13 +109,16 @@ static void price(struct stow_search *search, struct stow_candidate *candidate,
         ghost = ghost_of(search, root, candidate, rules.ghost_arena);
     }
     stow_knapsack_explore(&knapsack, 0);
-    candidate->most_profit =
-        fmin(relaxed_profit, fmax(knapsack.cutoff, knapsack.unexplored_profit));
+    double most_profit = fmin(relaxed_profit, fmax(knapsack.cutoff, knapsack.unexplored_profit));
+    candidate->most_profit = fmax(0, most_profit) + bonus;
     candidate->idle_rounds += candidate->idle_rounds < ROUNDS_AS_FAVOURITE;
     if (ghost.units && knapsack.unexplored_profit > knapsack.cutoff) {
         candidate->idle_rounds = 0;
-        ghost.usd_per_month += relaxed_profit - candidate->most_profit;
+        ghost.usd_per_month += relaxed_profit - most_profit;
         bargains->ghosts[bargains->ghost_count++] = ghost;
+    } else if (ghost.units && knapsack.best && knapsack.best->choice != candidate->choice) {
+        bargains->ghosts[bargains->ghost_count++] =
+            ghost_in_place_of(&knapsack, candidate, market, rules.ghost_arena);
     }
     if (knapsack.best) {
         candidate->idle_rounds = 0;
@@ -137,7 +159,8 @@ struct stow_bargains stow_bargains_anywhere(struct stow_search *search,
     struct stow_candidate *candidates = search->candidates.items;
     size_t count = search->candidates.count;
     for (size_t i = 0; i < count; i++) {
-        candidates[i].most_profit = stow_profit_ceiling(search, &candidates[i], market);
+        candidates[i].most_profit = stow_profit_ceiling(search, &candidates[i], market) +
+                                    stow_bonus_of(market, candidates[i].choice);
     }
     qsort(candidates, count, sizeof *candidates, by_promise);
     struct stow_bargains bargains = {.count = 0};

@@ -10,6 +10,7 @@ enum {
 
 /* A load of fractional containers, which pricing could neither round nor rule out. */
 struct stow_ghost {
+    size_t choice;
     double usd_per_month;
     double *units; /* For each workload. */
 };

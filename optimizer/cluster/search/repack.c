@@ -40,7 +40,7 @@ static void place_afresh(struct repacker *repacker, const int *units, struct sto
                          struct stow_outcome *part)
 {
     struct stow_search *search = repacker->search;
-    struct stow_cover_goal goal = {part->cutoff, 1e-3, 20, 0};
+    struct stow_cover_goal goal = {part->cutoff, 1e-3, 20, 0, NULL};
     struct stow_cover cover = stow_cover_units(search, units, goal, arena);
     part->lower_bound = cover.lower_bound;
     if (!stow_outcome_is_settled(part)) {

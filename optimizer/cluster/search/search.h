@@ -20,7 +20,7 @@ struct stow_candidate {
     size_t choice;
     double usd_per_month;
     double limit_worth[STOW_LIMIT_COUNT]; /* Of each whole limit, when it was last relaxed. */
-    double most_profit;                   /* Proven, at the last prices. */
+    double most_profit;                   /* Proven, at the last prices and with any bonus. */
     int idle_rounds;                      /* Since it last gave a useful load. */
 };
 

@@ -1,5 +1,6 @@
 #include "optimizer/cluster/search/solve.h"
 
+#include "optimizer/cluster/search/branching.h"
 #include "optimizer/cluster/search/dive.h"
 #include "optimizer/cluster/search/greedy.h"
 #include "optimizer/cluster/search/proof.h"
@@ -56,6 +57,28 @@ static double ration_share(struct stow_search *search, double share)
     return stow_ration(&search->effort, share * stow_work_left(&search->effort));
 }
 
+/* A short try at a proof shows whether a long one has any hope, and so where the work should go. */
+static void improve(struct stow_search *search, const int *units, const struct stow_cover *cover,
+                    struct stow_outcome *outcome)
+{
+    double limit = ration_share(search, 0.1);
+    stow_close_gap(search, units, cover, search->arena, outcome);
+    search->effort.limit = limit;
+    double proven_share =
+        (outcome->lower_bound - cover->lower_bound) / (outcome->cutoff - cover->lower_bound);
+    bool is_provable = proven_share > 0.1;
+
+    ration_share(search, is_provable ? 0.2 : 0.5);
+    stow_branch_on_machines(search, units, cover, outcome);
+    search->effort.limit = limit;
+
+    ration_share(search, is_provable ? 0.4 : 0.95);
+    stow_repack(search, cover, outcome);
+    search->effort.limit = limit;
+
+    stow_close_gap(search, units, cover, search->arena, outcome);
+}
+
 void stow_solve(struct stow_search *search, const int *units, struct stow_outcome *outcome)
 {
     if (!stow_is_placeable(search, units)) {
@@ -68,7 +91,7 @@ void stow_solve(struct stow_search *search, const int *units, struct stow_outcom
         stow_outcome_offer(arena, outcome, &first);
     }
     double limit = ration_share(search, 0.3);
-    struct stow_cover_goal goal = {outcome->cutoff, 1e-4, 100, 500};
+    struct stow_cover_goal goal = {outcome->cutoff, 1e-4, 100, 500, NULL};
     struct stow_cover cover = stow_cover_units(search, units, goal, arena);
     outcome->lower_bound = fmax(outcome->lower_bound, cover.lower_bound);
     search->effort.limit = limit;
@@ -80,13 +103,5 @@ void stow_solve(struct stow_search *search, const int *units, struct stow_outcom
     search->effort.limit = limit;
     drop_wasteful_candidates(search, &cover, outcome->cutoff);
 
-    ration_share(search, 0.1);
-    stow_close_gap(search, units, &cover, arena, outcome);
-    search->effort.limit = limit;
-
-    ration_share(search, 0.6);
-    stow_repack(search, &cover, outcome);
-    search->effort.limit = limit;
-
-    stow_close_gap(search, units, &cover, arena, outcome);
+    improve(search, units, &cover, outcome);
 }
