@@ -8,7 +8,7 @@ const char *const stow_percentile_keys[STOW_PERCENTILE_COUNT] = {"p50", "p95", "
 
 const double stow_least_limits[STOW_RESOURCE_COUNT] = {
     [STOW_VCPUS] = 0.01,    [STOW_MEMORY_GIB] = 0.03, [STOW_READ_IOPS] = 10,
-    [STOW_WRITE_IOPS] = 10, [STOW_READ_MIBPS] = 0.1,  [STOW_WRITE_MIBPS] = 0.1,
+    [STOW_WRITE_IOPS] = 10, [STOW_READ_MIBPS] = 1,    [STOW_WRITE_MIBPS] = 1,
 };
 
 static const double held_share = 0.97;

@@ -53,7 +53,8 @@ struct stow_trial stow_unlimited_trial(double requests_per_s, double cache_ratio
 bool stow_rate_held(const struct stow_rig *rig, double requests_per_s,
                     const struct stow_reading *reading);
 
-/* The smallest limit that the kernel keeps to with any precision. */
+/* The smallest limit that the kernel keeps to with any precision, and that one stray request does
+ * not fill. It is also the least room that a container has above its use. */
 extern const double stow_least_limits[STOW_RESOURCE_COUNT];
 
 /* The share of a limit that a well-sized container uses. */

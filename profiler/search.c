@@ -29,6 +29,9 @@ struct search {
     const struct stow_trial *goal;
     struct stow_trial trial;
     double too_small[STOW_RESOURCE_COUNT]; /* The largest limit that was blamed for a miss. */
+    double use[STOW_RESOURCE_COUNT];       /* The best estimate so far; see estimate_use(). */
+    double use_sums[STOW_RESOURCE_COUNT];  /* Over the trials that held under limits. */
+    int held_trials;
     int unexplained_misses;
     int missed_controls;
     bool has_grown_blindly;
@@ -87,16 +90,30 @@ static double ceiling(const struct search *search, size_t resource)
     return is_disk ? search->goal->limits[resource] : INFINITY;
 }
 
+/* Limits that followed each single trial would chase its noise, and would rise without end for a
+ * journal that takes all the syncs it is given. So they follow the mean of the trials that held.
+ * The one without limits is part of it only until there are two with. Memory is a peak. */
+static void estimate_use(struct search *search, const struct stow_reading *reading)
+{
+    search->held_trials++;
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
+        search->use_sums[i] += reading->used[i];
+        double mean = search->held_trials == 1 ? (search->use[i] + reading->used[i]) / 2
+                                               : search->use_sums[i] / search->held_trials;
+        search->use[i] = i == STOW_MEMORY_GIB ? fmax(search->use[i], reading->used[i]) : mean;
+    }
+}
+
 /* After a rate that held. Returns whether any limit changed. */
-static bool shrink(struct search *search, const struct stow_reading *reading)
+static bool shrink(struct search *search)
 {
     bool has_changed = false;
     for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
         double *limit = &search->trial.limits[i];
         double halfway = sqrt(search->too_small[i] * *limit);
-        double smaller = fmax(fitted(search->rig, i, reading->used[i]), halfway);
-        if (search->rig->enforces[i] && reading->used[i] < spare_below * *limit &&
-            smaller < *limit && is_worth_a_trial(i, *limit, smaller)) {
+        double smaller = fmax(fitted(search->rig, i, search->use[i]), halfway);
+        if (search->rig->enforces[i] && search->use[i] < spare_below * *limit && smaller < *limit &&
+            is_worth_a_trial(i, *limit, smaller)) {
             *limit = smaller;
             has_changed = true;
         }
@@ -105,14 +122,14 @@ static bool shrink(struct search *search, const struct stow_reading *reading)
 }
 
 /* The same. */
-static bool loosen(struct search *search, const struct stow_reading *reading)
+static bool loosen(struct search *search)
 {
     bool has_changed = false;
     for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
         double *limit = &search->trial.limits[i];
-        double larger = fmin(fitted(search->rig, i, reading->used[i]), ceiling(search, i));
-        if (search->rig->enforces[i] && reading->used[i] > tight_above * *limit &&
-            larger > *limit && is_worth_a_trial(i, *limit, larger)) {
+        double larger = fmin(fitted(search->rig, i, search->use[i]), ceiling(search, i));
+        if (search->rig->enforces[i] && search->use[i] > tight_above * *limit && larger > *limit &&
+            is_worth_a_trial(i, *limit, larger)) {
             search->too_small[i] = *limit;
             *limit = larger;
             has_changed = true;
@@ -197,7 +214,7 @@ static void keep(const struct search *search, const struct stow_reading *reading
     sizing->reading = *reading;
     for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
         sizing->size[i] = search->rig->enforces[i] ? search->trial.limits[i]
-                                                   : fitted(search->rig, i, reading->used[i]);
+                                                   : fitted(search->rig, i, search->use[i]);
     }
 }
 
@@ -205,9 +222,10 @@ static void keep(const struct search *search, const struct stow_reading *reading
 static bool accept(struct search *search, const struct stow_reading *reading,
                    struct stow_sizing *sizing)
 {
+    estimate_use(search, reading);
     keep(search, reading, sizing);
-    bool was_spare = shrink(search, reading);
-    bool was_tight = loosen(search, reading);
+    bool was_spare = shrink(search);
+    bool was_tight = loosen(search);
     if (was_spare || was_tight) {
         sizing->status = was_tight ? STOW_NOISY : STOW_OVERSIZED;
         return false;
@@ -287,7 +305,8 @@ bool stow_size_container(const struct stow_rig *rig, const struct stow_trial *go
         return stow_ok(err);
     }
     for (size_t i = 0; i < STOW_RESOURCE_COUNT; i++) {
-        search.trial.limits[i] = fmin(fitted(rig, i, sizing->reading.used[i]), ceiling(&search, i));
+        search.use[i] = sizing->reading.used[i];
+        search.trial.limits[i] = fmin(fitted(rig, i, search.use[i]), ceiling(&search, i));
     }
     for (int i = 0; i < most_trials; i++) {
         struct stow_reading reading;

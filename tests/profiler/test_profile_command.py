@@ -22,7 +22,8 @@ SERVER = f"exec {shlex.quote(sys.executable)} -S -c {shlex.quote(LISTEN)}"
 # Claims to serve 1,000 requests a second at most.
 LOAD = """echo chatter; echo started
 awk -v r="$STOWAGE_REQUESTS_PER_S" 'BEGIN {
-    printf "{\\"requests_per_s\\": %f, \\"latency_ms\\": {\\"p99\\": 2.5}}", (r == 0 || r > 1000) ? 1000 : r
+    served = (r == 0 || r > 1000) ? 1000 : r
+    printf "{\\"requests_per_s\\": %f, \\"latency_ms\\": {\\"p99\\": 2.5}}", served
 }'"""
 BRIEF = ["--data-size", "16MiB", "--warm-up", "0.1s", "--window", "0.1s", "--repeats", 2]
 

@@ -14,6 +14,7 @@ struct server {
     double burst_factor; /* It needs this many times its mean processor time. */
     double memory_peak_gib;
     double free_syncs_per_s; /* It syncs this often if it may, and is content with any number. */
+    double unlimited_syncs_per_s; /* If set: what a slow spell of the disk left it with no limit. */
     double noise;
     double window_spread;
     int hiccup_at_trial;
@@ -61,6 +62,9 @@ static bool simulate(void *context, const struct stow_trial *trial, struct stow_
     reading->used[STOW_READ_IOPS] = rate * reads;
     reading->used[STOW_READ_MIBPS] = rate * reads / 256;
     reading->used[STOW_WRITE_IOPS] = fmin(server->free_syncs_per_s, limits[STOW_WRITE_IOPS]);
+    if (server->unlimited_syncs_per_s > 0 && isinf(limits[STOW_WRITE_IOPS])) {
+        reading->used[STOW_WRITE_IOPS] = server->unlimited_syncs_per_s;
+    }
     reading->spread[STOW_VCPUS] = reading->used[STOW_VCPUS] * server->window_spread;
     return true;
 }
@@ -200,6 +204,15 @@ static void a_lower_rate_takes_no_more_than_a_higher_one_held_with(void **state)
     assert_near(sizing.size[STOW_WRITE_IOPS], 1000, 0);
 }
 
+static void a_journal_that_takes_all_it_is_given_still_settles(void **state)
+{
+    (void)state;
+    struct server server = {.free_syncs_per_s = 1e6, .unlimited_syncs_per_s = 1000};
+    struct stow_sizing sizing = size_for(server, 8);
+    assert_int_equal(sizing.status, STOW_SETTLED);
+    assert_between(sizing.size[STOW_WRITE_IOPS], 1000, 1400);
+}
+
 static cJSON *survey(struct server *server, cJSON *variants, struct stow_arena *arena,
                      struct stow_error *err)
 {
@@ -278,6 +291,7 @@ int main(void)
         cmocka_unit_test(under_noise_a_size_holds_the_mean_need_with_little_to_spare),
         cmocka_unit_test(without_limits_the_size_is_the_use_and_a_fifth),
         cmocka_unit_test(a_lower_rate_takes_no_more_than_a_higher_one_held_with),
+        cmocka_unit_test(a_journal_that_takes_all_it_is_given_still_settles),
         ARENA_TEST(a_survey_gives_a_profile_that_predicts_the_server),
         ARENA_TEST(needs_never_fall_as_the_rate_rises),
         ARENA_TEST(a_survey_stopped_at_any_trial_goes_on_to_the_same_answer),
