@@ -5,7 +5,7 @@ LOAD_SOURCES := $(wildcard profiler/bookkeeper/stowage/*.java)
 # Left out: BookKeeper's jars name annotations and other jars that only its own build has.
 JAVA_WARNINGS = -Xlint:all,-classfile,-path -Werror
 
-.PHONY: bookkeeper
+.PHONY: bookkeeper bookkeeper-for-bench
 
 bookkeeper: $(BOOKKEEPER)/stowage-load.jar
 
@@ -23,4 +23,10 @@ $(BOOKKEEPER)/stowage-load.jar: $(LOAD_SOURCES) $(BUILD)/bookkeeper.fetched
 		-d $(BUILD)/bookkeeper.classes $(LOAD_SOURCES)
 	jar --create --file $@ -C $(BUILD)/bookkeeper.classes .
 
+# `make bench` installs its packages only after its prerequisites, which is too late for the jars.
+bookkeeper-for-bench:
+	@sh scripts/install-packages.sh bench
+	@$(SUBMAKE) bookkeeper
+
 test-slow lint-scripts: bookkeeper
+bench: bookkeeper-for-bench
