@@ -29,6 +29,7 @@ struct stow_reading {
     double used[STOW_RESOURCE_COUNT];   /* The mean over the windows; for memory, the peak. */
     double spread[STOW_RESOURCE_COUNT]; /* The standard deviation between windows. */
     double throttled_share; /* Of the periods, those in which the processor's quota ran out. */
+    double stolen_share;    /* Of the machine's processor time, what its host kept from it. */
     double cache_gib;
     double latency_ms[STOW_PERCENTILE_COUNT]; /* NAN if unknown. */
 };

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "profiler/calm.h"
+
 const char *const stow_sizing_status_names[STOW_UNREACHABLE] = {"settled", "noisy", "oversized",
                                                                 "missed"};
 
@@ -205,7 +207,8 @@ static bool is_noisy(const struct stow_rig *rig, const struct stow_sizing *sizin
 static enum stow_sizing_status status_at_rest(const struct search *search,
                                               const struct stow_sizing *sizing)
 {
-    return search->has_grown_blindly || is_noisy(search->rig, sizing) ? STOW_NOISY : STOW_SETTLED;
+    bool is_doubtful = search->has_grown_blindly || stow_was_disturbed(&sizing->reading);
+    return is_doubtful || is_noisy(search->rig, sizing) ? STOW_NOISY : STOW_SETTLED;
 }
 
 static void keep(const struct search *search, const struct stow_reading *reading,

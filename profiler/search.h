@@ -19,7 +19,7 @@ struct stow_top_rate {
 
 enum stow_sizing_status {
     STOW_SETTLED,
-    STOW_NOISY,       /* It held, but its use or its outcome differed too much between tries. */
+    STOW_NOISY,       /* It held, but tries differed too much, or the host was busy. */
     STOW_OVERSIZED,   /* It held, and the trials ran out before a smaller size did. */
     STOW_MISSED,      /* It held only without limits; `size` is the next that would be tried. */
     STOW_UNREACHABLE, /* It did not hold even without limits, and has no size. */

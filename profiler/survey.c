@@ -49,6 +49,7 @@ void stow_put_reading(cJSON *parent, const struct stow_reading *reading, double 
     }
     stow_put_resources(parent, "used", reading->used, cpu_speed);
     stow_put_resources(parent, "spread", reading->spread, cpu_speed);
+    stow_put_number(parent, "stolen_share", stow_round_measured(reading->stolen_share));
 }
 
 /* Rank 0 is the top rate. */

@@ -32,7 +32,7 @@ const char *stow_cache_ratio_name(struct stow_arena *arena, double cache_ratio);
  * key the amounts go into `parent` itself. */
 void stow_put_resources(cJSON *parent, const char *key, const double *amounts, double cpu_speed);
 
-/* Adds `achieved_requests_per_s`, `latency_ms`, `used` and `spread`. */
+/* Adds `achieved_requests_per_s`, `latency_ms`, `used`, `spread` and `stolen_share`. */
 void stow_put_reading(cJSON *parent, const struct stow_reading *reading, double cpu_speed);
 
 #endif

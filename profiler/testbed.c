@@ -91,6 +91,7 @@ static bool watch_windows(struct stow_testbed *testbed, const struct stow_timing
     reading->cache_gib = last.server.cache_bytes / STOW_BYTES_PER_GIB;
     reading->throttled_share = (last.server.throttled_periods - first.server.throttled_periods) *
                                STOW_CPU_PERIOD_US / 1e6 / (last.time_s - first.time_s);
+    reading->stolen_share = (last.stolen_s - first.stolen_s) / (last.time_s - first.time_s);
     reading->generator_was_limit = was_crowded(testbed, &first, &last);
     return true;
 }
@@ -239,7 +240,7 @@ static bool warm_cache(struct stow_testbed *testbed, double cache_ratio, struct 
     return true;
 }
 
-static bool run_trial(void *context, const struct stow_trial *trial, struct stow_reading *reading,
+static bool try_trial(void *context, const struct stow_trial *trial, struct stow_reading *reading,
                       struct stow_error *err)
 {
     struct stow_testbed *testbed = context;
@@ -269,6 +270,14 @@ static bool run_trial(void *context, const struct stow_trial *trial, struct stow
     }
     return stow_fail(err, STOW_EOUTSIDE,
                      "the server's memory keeps growing, so it has no steady size to measure");
+}
+
+static bool run_trial(void *context, const struct stow_trial *trial, struct stow_reading *reading,
+                      struct stow_error *err)
+{
+    struct stow_testbed *testbed = context;
+    const struct stow_rig once = {.run = try_trial, .context = testbed};
+    return stow_run_calmly(&once, &testbed->patience, trial, reading, err);
 }
 
 static bool check_sizes(const struct stow_subject *subject, struct stow_arena *arena,

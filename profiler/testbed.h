@@ -5,6 +5,7 @@
 #ifndef STOW_PROFILER_TESTBED_H
 #define STOW_PROFILER_TESTBED_H
 
+#include "profiler/calm.h"
 #include "profiler/drivers/driver.h"
 
 enum {
@@ -16,6 +17,7 @@ struct stow_testbed {
     struct stow_rig rig;
     struct stow_workspace workspace;
     struct stow_server server;
+    struct stow_patience patience;
     cJSON *tools;
     bool is_running;
     double space_amplification;

@@ -6,7 +6,8 @@
 
 Needs an idle machine for about 45 minutes. Cells are kept in --work as they finish, so a run that
 was stopped goes on where it left off; empty that folder to measure afresh. A cell that fails is
-tried again after the others. The exit status is 1 if any is still missing at the end.
+tried again after the others. Then those that a virtual machine's host disturbed are measured once
+more, and the calmer result is kept. The exit status is 1 if a cell is still missing at the end.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import json
 import math
 import os
 import signal
+import statistics
 import subprocess
 import sys
 import time
@@ -27,9 +29,10 @@ DRIVERS = {"raw-disk": "fio", "bookkeeper": "bookkeeper"}
 WARM_UP_S = 0.5
 WINDOW_S = 0.7
 ATTEMPTS = 3
-# Three times what a cache ratio usually takes.
-PATIENCE_S_PER_RATIO = 400
+USUAL_S_PER_RATIO = 130
+PATIENCE_S_PER_RATIO = 450
 CLEAN_UP_S = 30
+MOST_STOLEN_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,10 @@ class Cell:
     @property
     def name(self) -> str:
         return f"{self.profile}.{self.request_kib}k.read{self.read_share * 100:.0f}"
+
+    @property
+    def ratio_count(self) -> int:
+        return len(self.cache_ratios.split(","))
 
     def path_in(self, folder: Path) -> Path:
         return folder / f"{self.name}.json"
@@ -107,7 +114,7 @@ def install(profile: str, work: Path, into: Path) -> None:
         path.unlink()
 
 
-def command_for(cell: Cell, options: argparse.Namespace) -> list[str]:
+def command_for(cell: Cell, path: Path, options: argparse.Namespace) -> list[str]:
     flags = {
         "driver": DRIVERS[cell.profile],
         "dir": options.dir,
@@ -118,7 +125,7 @@ def command_for(cell: Cell, options: argparse.Namespace) -> list[str]:
         "steps": options.steps,
         "warm-up": f"{WARM_UP_S * options.stretch:g}s",
         "window": f"{WINDOW_S * options.stretch:g}s",
-        "out-file": cell.path_in(options.work),
+        "out-file": path,
     }
     words = [f"--{name}={value}" for name, value in flags.items()]
     return [str(options.program), "profile", "--resume", "--quiet", *words]
@@ -139,26 +146,34 @@ def run_for_at_most(command: list[str], seconds: float) -> None:
             process.kill()
 
 
+def disturbance(profile: dict[str, Any]) -> float:
+    """The share of processor time that the host kept. The top point counts by itself too: it was
+    measured beside the top rate, which sets the whole range."""
+    shares = [[point["stolen_share"] for point in each["points"]] for each in profile["variants"]]
+    return float(max(max(statistics.mean(each), each[-1]) for each in shares))
+
+
 def summary_of(profile: dict[str, Any]) -> str:
     points = [point for variant in profile["variants"] for point in variant["points"]]
     settled = sum(point["status"] == "settled" for point in points)
     top_rate = max(point["requests_per_s"] for point in points)
     enforced = len(profile["method"]["enforced"])
-    return f"{settled} of {len(points)} points settled, up to {top_rate:g}/s, {enforced} limits"
+    return (
+        f"{settled} of {len(points)} points settled, up to {top_rate:g}/s, {enforced} limits, "
+        f"{disturbance(profile):.0%} stolen"
+    )
 
 
-def measure(cell: Cell, options: argparse.Namespace, seconds_left: float) -> None:
-    path = cell.path_in(options.work)
-    patience_s = PATIENCE_S_PER_RATIO * len(cell.cache_ratios.split(",")) * max(options.stretch, 1)
+def measure(cell: Cell, path: Path, options: argparse.Namespace, seconds_left: float) -> None:
+    patience_s = PATIENCE_S_PER_RATIO * cell.ratio_count * max(options.stretch, 1)
     began_s = time.monotonic()
     say(cell.name)
-    run_for_at_most(command_for(cell, options), min(patience_s, seconds_left))
+    run_for_at_most(command_for(cell, path, options), min(patience_s, seconds_left))
     outcome = summary_of(read_cell(path)) if path.exists() else "FAILED"
     say(f"  {outcome} ({time.monotonic() - began_s:.0f} s)")
 
 
-def measure_all(cells: list[Cell], options: argparse.Namespace) -> None:
-    deadline_s = time.monotonic() + options.minutes * 60
+def measure_missing(cells: list[Cell], options: argparse.Namespace, deadline_s: float) -> None:
     for attempt in range(1, ATTEMPTS + 1):
         for cell in cells:
             path = cell.path_in(options.work)
@@ -166,8 +181,25 @@ def measure_all(cells: list[Cell], options: argparse.Namespace) -> None:
                 # The saved points may be what is wrong, so the last attempt does without them.
                 if attempt == ATTEMPTS:
                     Path(f"{path}.progress").unlink(missing_ok=True)
-                measure(cell, options, deadline_s - time.monotonic())
+                measure(cell, path, options, deadline_s - time.monotonic())
             install(cell.profile, options.work, options.into)
+
+
+def improve_disturbed(cells: list[Cell], options: argparse.Namespace, deadline_s: float) -> None:
+    """The choice rests on the host's behaviour alone, never on how the figures came out."""
+    done = [cell for cell in cells if cell.path_in(options.work).exists()]
+    shares = {cell: disturbance(read_cell(cell.path_in(options.work))) for cell in done}
+    for cell in sorted(done, key=lambda each: -shares[each]):
+        seconds_left = deadline_s - time.monotonic()
+        usual_s = USUAL_S_PER_RATIO * cell.ratio_count * options.stretch
+        if shares[cell] <= MOST_STOLEN_SHARE or seconds_left < usual_s:
+            continue
+        again = options.work / f"{cell.name}.again.json"
+        measure(cell, again, options, seconds_left)
+        if again.exists() and disturbance(read_cell(again)) < shares[cell]:
+            again.replace(cell.path_in(options.work))
+            install(cell.profile, options.work, options.into)
+        again.unlink(missing_ok=True)
 
 
 def parse_options() -> argparse.Namespace:
@@ -198,8 +230,10 @@ def main() -> None:
     cells = [cell for cell in CELLS if fnmatch.fnmatch(cell.name, options.only)]
     options.work.mkdir(parents=True, exist_ok=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    deadline_s = time.monotonic() + options.minutes * 60
     try:
-        measure_all(cells, options)
+        measure_missing(cells, options, deadline_s)
+        improve_disturbed(cells, options, deadline_s)
     except KeyboardInterrupt:
         say("interrupted")
     for profile in DRIVERS:

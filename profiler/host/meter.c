@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "base/observer.h"
 
@@ -67,6 +68,23 @@ static void count_whole_disk(struct stow_arena *scratch, const char *disk_folder
     }
 }
 
+double stow_stolen_s(struct stow_arena *arena, const char *stat)
+{
+    /* "cpu0 user nice system idle iowait irq softirq steal", in clock ticks. */
+    struct stow_texts lines = stow_split(arena, stat, '\n');
+    double ticks = 0;
+    double processors = 0;
+    for (size_t i = 0; i < lines.count; i++) {
+        struct stow_texts fields = stow_split(arena, lines.items[i], ' ');
+        if (fields.count > 8 && stow_starts_with(fields.items[0], "cpu") &&
+            !stow_same(fields.items[0], "cpu")) {
+            ticks += strtod(fields.items[8], NULL);
+            processors++;
+        }
+    }
+    return ticks / fmax(processors, 1) / (double)sysconf(_SC_CLK_TCK);
+}
+
 struct stow_sample stow_take_sample(const struct stow_workspace *workspace, double request_bytes)
 {
     struct stow_arena *scratch = stow_arena_like(workspace->arena);
@@ -78,6 +96,7 @@ struct stow_sample stow_take_sample(const struct stow_workspace *workspace, doub
         count_whole_disk(scratch, workspace->machine.disk_folder, &sample.server);
     }
     stow_cgroup_count(&workspace->cgroup, scratch, &sample.server);
+    sample.stolen_s = stow_stolen_s(scratch, stow_sysfile_read(scratch, "/proc", "stat"));
     sample.time_s = stow_clock_s();
     stow_arena_free(scratch);
     return sample;

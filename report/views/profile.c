@@ -196,7 +196,7 @@ static void chart_figure(struct stow_node variants, const char *part, const char
 static struct stow_texts profile_warnings(struct stow_node document, struct stow_arena *arena)
 {
     static const char *const meanings[][2] = {
-        {"noisy", "A noisy point held its rate, but its use or its outcome varied between tries."},
+        {"noisy", "A noisy point held its rate, but tries varied, or the machine's host was busy."},
         {"oversized", "An oversized point held its rate, but a smaller container might too."},
         {"missed", "A missed point held its rate only without limits; its size is untested."},
     };

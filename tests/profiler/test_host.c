@@ -1,3 +1,6 @@
+#include <unistd.h>
+
+#include "profiler/host/meter.h"
 #include "profiler/host/processor.h"
 #include "profiler/host/sockets.h"
 #include "tests/support/unit.h"
@@ -65,11 +68,22 @@ static void a_folder_holds_only_whole_names(void **state)
     assert_null(stow_path_below("/mnt/database", "/mnt/data"));
 }
 
+static void stolen_time_is_the_mean_of_the_processors(void **state)
+{
+    const char *stat = "cpu  1 2 3 4 5 6 7 400 9 10\n"
+                       "cpu0 1 2 3 4 5 6 7 100 9 10\n"
+                       "cpu1 1 2 3 4 5 6 7 300 9 10\n"
+                       "intr 1 2 3 4 5 6 7 8 9 10\n";
+    assert_near(stow_stolen_s(*state, stat) * (double)sysconf(_SC_CLK_TCK), 200, 1e-9);
+    assert_near(stow_stolen_s(*state, ""), 0, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ARENA_TEST(a_processor_is_known_by_its_numbers),
         ARENA_TEST(only_loopback_addresses_count_as_loopback),
+        ARENA_TEST(stolen_time_is_the_mean_of_the_processors),
         cmocka_unit_test(a_folder_holds_only_whole_names),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "profiler/calm.h"
 #include "profiler/search.h"
 #include "profiler/survey.h"
 #include "tests/support/unit.h"
@@ -20,7 +21,8 @@ struct server {
     int hiccup_at_trial;
     int slow_from_trial; /* From then on the machine serves at most 9,000 a second. */
     double disk_burst_factor;
-    int lucky_until_trial; /* Until then a request takes half of the processor time. */
+    int lucky_until_trial;  /* Until then a request takes half of the processor time. */
+    int robbed_until_trial; /* Until then the host keeps a third of the processors. */
     int failure_at_trial;
     bool is_generator_bound;
     int trials;
@@ -55,6 +57,7 @@ static bool simulate(void *context, const struct stow_trial *trial, struct stow_
         return true;
     }
     reading->requests_per_s = rate;
+    reading->stolen_share = server->trials <= server->robbed_until_trial ? 0.33 : 0.01;
     reading->throttled_share = cpu_rate < wanted ? 0.5 : 0;
     reading->used[STOW_VCPUS] =
         rate * cpu_s * (isinf(limits[STOW_VCPUS]) ? fmax(server->idle_waste, 1) : 1);
@@ -164,6 +167,27 @@ static void points_that_cannot_be_trusted_are_marked(void **state)
     assert_int_equal(size_for((struct server){.window_spread = 0.5}, 8).status, STOW_NOISY);
     assert_int_equal(size_for((struct server){.window_spread = 0.1}, 8).status, STOW_SETTLED);
     assert_int_equal(size_for((struct server){.top_rate = 9000}, 8).status, STOW_UNREACHABLE);
+    assert_int_equal(size_for((struct server){.robbed_until_trial = 99}, 8).status, STOW_NOISY);
+}
+
+static void a_disturbed_trial_is_repeated_but_not_without_end(void **state)
+{
+    (void)state;
+    struct server server = {.robbed_until_trial = 2};
+    struct stow_rig rig = rig_of(&server);
+    struct stow_trial trial = stow_unlimited_trial(100, 0);
+    struct stow_patience patience = {0};
+    struct stow_reading reading;
+    struct stow_error err = {0};
+    assert_true(stow_run_calmly(&rig, &patience, &trial, &reading, &err));
+    assert_false(stow_was_disturbed(&reading));
+    assert_int_equal(server.trials, 3);
+    server.robbed_until_trial = 1000;
+    for (int i = 1; i < 100; i++) {
+        assert_true(stow_run_calmly(&rig, &patience, &trial, &reading, &err));
+        assert_true(stow_was_disturbed(&reading));
+    }
+    assert_between(server.trials, 120, 130);
 }
 
 static void under_noise_a_size_holds_the_mean_need_with_little_to_spare(void **state)
@@ -288,6 +312,7 @@ int main(void)
         cmocka_unit_test(a_server_that_is_killed_gets_more_memory_and_nothing_else),
         cmocka_unit_test(one_hiccup_does_not_enlarge_the_container),
         cmocka_unit_test(points_that_cannot_be_trusted_are_marked),
+        cmocka_unit_test(a_disturbed_trial_is_repeated_but_not_without_end),
         cmocka_unit_test(under_noise_a_size_holds_the_mean_need_with_little_to_spare),
         cmocka_unit_test(without_limits_the_size_is_the_use_and_a_fifth),
         cmocka_unit_test(a_lower_rate_takes_no_more_than_a_higher_one_held_with),

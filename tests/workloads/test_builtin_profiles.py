@@ -92,7 +92,7 @@ cp cell.json "$out"
 
 
 def test_the_script_retries_resumes_and_installs_only_whole_rows(tmp_path):
-    point = {"requests_per_s": 1, "status": "settled"}
+    point = {"requests_per_s": 1, "status": "settled", "stolen_share": 0.01}
     cell = {"method": {"enforced": []}, "variants": [{"points": [point]}]}
     write_json(tmp_path / "cell.json", cell)
     program = tmp_path / "profiler"
@@ -122,3 +122,15 @@ def test_the_script_retries_resumes_and_installs_only_whole_rows(tmp_path):
     assert measure().returncode == 0
     assert (tmp_path / "log").read_text() == "raw-disk.64k.read0\n"
     assert len(list(into.glob("raw-disk.64k.*"))) == 2
+
+    # A disturbed cell is measured again, and gives way only to a calmer one.
+    def cell_with(stolen_share):
+        return cell | {"variants": [{"points": [point | {"stolen_share": stolen_share}]}]}
+
+    write_json(tmp_path / "work" / "raw-disk.4k.read0.json", cell_with(0.3))
+    write_json(tmp_path / "work" / "raw-disk.64k.read0.json", cell_with(0.1))
+    write_json(tmp_path / "cell.json", cell_with(0.2))
+    assert measure().returncode == 0
+    assert read_json(into / "raw-disk.4k.read0.json") == cell_with(0.2)
+    assert read_json(into / "raw-disk.64k.read0.json") == cell_with(0.1)
+    assert read_json(into / "raw-disk.64k.read100.json") == cell
