@@ -3,6 +3,7 @@
 #include "cli/output.h"
 #include "cli/report.h"
 #include "report/export/export.h"
+#include "report/export/hour.h"
 #include "report/export/names.h"
 #include "report/writers/writers.h"
 
@@ -44,6 +45,10 @@ static void run_export(struct stow_call *call,
     if (!stow_ok(call->err) || !stow_read_plan(call, call->arguments.items[0], &plan)) {
         return;
     }
+    if (target == stow_export_terraform || target == stow_export_kubernetes) {
+        int hour = (int)stow_option_number(call, "hour", STOW_WHOLE(0, 23), -1);
+        plan = stow_plan_at_hour(plan, hour, &export);
+    }
     target(plan, &export);
     if (!stow_ok(call->err)) {
         return;
@@ -80,6 +85,11 @@ static const struct stow_option name_options[] = {
     {0},
 };
 
+static const struct stow_option hour_options[] = {
+    {"hour", "H", "of a plan with a schedule, the cluster that runs at this hour (0 to 23)", false},
+    {0},
+};
+
 static void run_terraform(struct stow_call *call)
 {
     run_export(call, stow_export_terraform);
@@ -90,7 +100,7 @@ const struct stow_command stow_terraform_command = {
     .arguments = "PLAN",
     .summary = "Write a plan's machines, volumes and buckets for Terraform",
     .details = "The network and the images are variables. As JSON it is a .tf.json file.",
-    .options = {name_options, region_options},
+    .options = {name_options, region_options, hour_options},
     .examples = {"stowage export terraform plan.json --out-file main.tf"},
     .run = run_terraform,
 };
@@ -110,7 +120,7 @@ const struct stow_command stow_kubernetes_command = {
     .name = "export kubernetes",
     .arguments = "PLAN",
     .summary = "Write a plan's storage classes, claims and containers for Kubernetes",
-    .options = {kubernetes_options, name_options, region_options},
+    .options = {kubernetes_options, name_options, region_options, hour_options},
     .examples = {"stowage export kubernetes plan.json --image my/server:1 --out-file storage.yaml"},
     .run = run_kubernetes,
 };

@@ -1,25 +1,20 @@
 #include "cli/plan.h"
 
 #include "cli/output.h"
+#include "cli/plan_setup.h"
 #include "cli/prices.h"
 #include "cli/sections.h"
-#include "optimizer/cluster/section/section.h"
+#include "optimizer/studies/explain/explain.h"
 
 static const struct stow_option plan_options[] = {
+    {"explain", NULL, "say why this cluster won, and what more load would cost", false},
+    {"why-not", "TYPE", "explain, and say why this machine type was not chosen", true},
     {"budget-usd-per-month", "N", "exit 4 if the plan costs more; it is still written", false},
     {"time-limit", "SECONDS", "stop searching after this long, and give the best so far", false},
     {"effort", "N", "search N times as hard as usual, for a closer bound (default 1)", false},
     {"method", "NAME", "joint (the default), or mimir: the paper's table, for small specs", false},
     {0},
 };
-
-bool stow_load_terms(const struct stow_call *call, const struct stow_spec *spec,
-                     struct stow_terms *terms)
-{
-    struct stow_catalog *catalog = STOW_NEW(call->arena, struct stow_catalog, 1);
-    return stow_load_catalog(call, spec->region, spec, catalog) &&
-           stow_terms_of(spec, catalog, call->arena, terms, call->err);
-}
 
 static struct stow_design_settings read_settings(const struct stow_call *call)
 {
@@ -31,21 +26,6 @@ static struct stow_design_settings read_settings(const struct stow_call *call)
     settings.deadline_s =
         stow_clock_s() + stow_option_number(call, "time-limit", STOW_ABOVE_ZERO, INFINITY);
     return settings;
-}
-
-static bool plan_cluster(const struct stow_call *call, const struct stow_spec *spec,
-                         const struct stow_design_settings *settings, struct stow_plan *plan)
-{
-    struct stow_terms terms;
-    if (!stow_load_terms(call, spec, &terms)) {
-        return false;
-    }
-    stow_put_text(plan->document, "region", terms.catalog->region);
-    struct stow_design design;
-    stow_progress(call->observer, "Searching for the cheapest cluster", -1);
-    bool is_designed = stow_design_cluster(&terms, settings, call->arena, &design, call->err);
-    stow_progress(call->observer, "Searching for the cheapest cluster", 1);
-    return is_designed && stow_plan_add_cluster(&terms, &design, plan, call->err);
 }
 
 static struct stow_plan start_plan(const struct stow_call *call, const struct stow_spec *spec)
@@ -82,22 +62,90 @@ static void emit_within_budget(const struct stow_call *call, const struct stow_p
     }
 }
 
+static struct stow_bench bench_for(const struct stow_call *call, const struct stow_setup *setup,
+                                   const struct stow_design_settings *settings,
+                                   struct stow_site *site)
+{
+    return (struct stow_bench){.settings = *settings,
+                               .study = setup->study,
+                               .observer = call->observer,
+                               .plan = &site->plan,
+                               .arena = call->arena,
+                               .err = call->err};
+}
+
+/* Failure goes to the site's own error. */
+static void plan_site(const struct stow_call *whole_call, const struct stow_setup *setup,
+                      const struct stow_design_settings *settings, struct stow_site *site)
+{
+    struct stow_call call = *whole_call;
+    call.err = &site->err;
+    site->plan = start_plan(&call, &site->spec);
+    if (site->spec.workload_count > 0) {
+        struct stow_bench bench = bench_for(&call, setup, settings, site);
+        stow_put_text(site->plan.document, "region", site->catalog.region);
+        if (!stow_decide(&bench, &site->terms, &site->decision)) {
+            return;
+        }
+    }
+    if (stow_bill_clients(&setup->clients, &site->catalog, &site->plan, call.err)) {
+        stow_plan_sections(&call, &site->spec, &site->plan);
+    }
+}
+
+/* In a ranking, a region that cannot serve the spec only comes last. NULL on failure. */
+static struct stow_site *choose_site(const struct stow_call *call, const struct stow_setup *setup,
+                                     const struct stow_design_settings *settings)
+{
+    for (size_t i = 0; i < setup->site_count; i++) {
+        struct stow_site *site = &setup->sites[i];
+        if (stow_ok(&site->err)) {
+            plan_site(call, setup, settings, site);
+        }
+        if (!stow_ok(&site->err) && !(setup->is_ranking && site->err.code == STOW_EINFEASIBLE)) {
+            *call->err = site->err;
+            return NULL;
+        }
+    }
+    return setup->is_ranking
+               ? stow_rank_sites(setup->sites, setup->site_count, call->arena, call->err)
+               : &setup->sites[0];
+}
+
+static bool compare_with_current(const struct stow_bench *bench, const struct stow_setup *setup,
+                                 const struct stow_site *site)
+{
+    const struct stow_site *home = setup->current_site;
+    double other_saving_usd = home && stow_ok(&home->err)
+                                  ? stow_other_usd_per_month(home) - stow_other_usd_per_month(site)
+                                  : 0;
+    return stow_plan_add_current(bench, setup->current, &site->decision, other_saving_usd);
+}
+
 static void run_plan(struct stow_call *call)
 {
     struct stow_design_settings settings = read_settings(call);
     double budget_usd =
         stow_option_number(call, "budget-usd-per-month", STOW_ZERO_OR_MORE, INFINITY);
-    struct stow_spec spec;
-    if (!stow_ok(call->err) ||
-        !stow_spec_read(call->arguments.items[0], call->arena, &spec, call->err)) {
+    struct stow_texts types = stow_option_list(call, "why-not");
+    bool explains = stow_option_given(call, "explain") || stow_option_given(call, "why-not");
+    struct stow_setup setup;
+    if (!stow_ok(call->err) || !stow_set_up(call, call->arguments.items[0], &setup)) {
         return;
     }
-    struct stow_plan plan = start_plan(call, &spec);
-    if (spec.workload_count > 0 && !plan_cluster(call, &spec, &settings, &plan)) {
+    if (explains && setup.spec.workload_count == 0) {
+        stow_error_set(call->err, STOW_EINPUT,
+                       "--explain is about a cluster, and the spec has no workloads");
         return;
     }
-    if (stow_plan_sections(call, &spec, &plan)) {
-        emit_within_budget(call, &plan, budget_usd);
+    struct stow_site *site = choose_site(call, &setup, &settings);
+    if (!site) {
+        return;
+    }
+    struct stow_bench bench = bench_for(call, &setup, &settings, site);
+    if ((!setup.current || compare_with_current(&bench, &setup, site)) &&
+        (!explains || stow_plan_add_explanation(&bench, site->decision.fixed, &types))) {
+        emit_within_budget(call, &site->plan, budget_usd);
     }
 }
 
@@ -107,9 +155,10 @@ static const struct stow_command plan_command = {
     .summary = "Find the cheapest machines, volumes and caches that serve a spec",
     .details = "The plan comes with a proven bound on how much cheaper any other could be.\n"
                "`stowage example` prints specs to start from.",
-    .options = {plan_options, stow_price_options},
+    .options = {plan_options, stow_setup_options, stow_price_options},
     .examples = {"stowage example orders | stowage plan -",
                  "stowage plan spec.json --out-file plan.json",
+                 "stowage plan spec.json --explain --why-not i4i.large",
                  "stowage plan spec.json --budget-usd-per-month 5000 --format markdown"},
     .run = run_plan,
 };

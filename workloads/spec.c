@@ -9,6 +9,9 @@
 /* The lists that a spec may have beside, or instead of, its workloads. */
 #define SECTION_KEYS "caches", "place", "tiers", "racks", "prefetch"
 
+/* Read by optimizer/studies/. */
+#define STUDY_KEYS "schedule", "moves", "current", "uncertainty", "regions", "clients"
+
 static bool has_section(struct stow_node root)
 {
     static const char *const keys[] = {SECTION_KEYS};
@@ -93,7 +96,7 @@ bool stow_spec_parse(struct stow_node root, const char *path, struct stow_spec *
     }
     stow_node_allow(root, (const char *[]){"stowage_spec", "$schema", "description", "region",
                                            "workloads", SECTION_KEYS, "filters", "overhead",
-                                           STOW_OPERATION_KEYS, "prices", NULL});
+                                           STOW_OPERATION_KEYS, STUDY_KEYS, "prices", NULL});
     if (stow_has(root, "region")) {
         spec->region = stow_lower_case(arena, stow_get_text(root, "region"));
     }

@@ -4,6 +4,7 @@
 
 #include "workloads/defaults.h"
 #include "workloads/profile_source.h"
+#include "workloads/traces/settings.h"
 
 /* Mimir's authors found parts of 50 to 100 GiB fine enough. */
 static const double usual_unit_gib = 100;
@@ -51,8 +52,8 @@ static int default_units(const struct reader *reader)
         why = "enough parts to place well";
     }
     double top_rate = stow_top_rate(&workload->profile);
-    double for_rate =
-        top_rate > 0 ? ceil(workload->requests_per_s / top_rate * least_units_at_top_rate) : 0;
+    double high_rate = workload->rate_estimate.levels[STOW_HIGH];
+    double for_rate = top_rate > 0 ? ceil(high_rate / top_rate * least_units_at_top_rate) : 0;
     if (units < for_rate) {
         units = for_rate;
         why = "parts well below the profile's top rate";
@@ -65,18 +66,40 @@ static int default_units(const struct reader *reader)
     return (int)units;
 }
 
+static void read_load(const struct reader *reader, struct stow_node node, const char *spec_path)
+{
+    struct stow_workload *workload = reader->workload;
+    workload->capacity_estimate = stow_estimate_read(node, "capacity_gib", STOW_ABOVE_ZERO);
+    const struct stow_day *day = stow_node_ok(node) ? stow_day_read(node, spec_path) : NULL;
+    if (day && !stow_has(node, "requests_per_s")) {
+        workload->rate_estimate = stow_sure_estimate(day->peak_requests_per_s);
+        record(reader, "requests_per_s", stow_number_text(reader->arena, day->peak_requests_per_s),
+               "the busiest hour's");
+    } else {
+        workload->rate_estimate = stow_estimate_read(node, "requests_per_s", STOW_ZERO_OR_MORE);
+    }
+    if (day && day->window_s > 0 && !stow_has(node, "peak_window_s")) {
+        record(reader, "peak_window_s", stow_number_text(reader->arena, day->window_s),
+               "shorter bursts in the trace are averaged out");
+    }
+    workload->day = day;
+    workload->capacity_gib = workload->capacity_estimate.levels[STOW_LIKELY];
+    workload->requests_per_s = workload->rate_estimate.levels[STOW_LIKELY];
+}
+
 void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *defaults,
                         struct stow_workload *workload)
 {
-    stow_node_allow(node,
-                    (const char *[]){"name", "capacity_gib", "requests_per_s", STOW_PATTERN_KEYS,
-                                     "profile", "units", "replicas", "p99_ms", NULL});
+    stow_node_allow(node, (const char *[]){"name", "capacity_gib", "requests_per_s",
+                                           STOW_PATTERN_KEYS, "profile", "units", "replicas",
+                                           "p99_ms", "requests_per_s_by_hour", "peak_window_s",
+                                           STOW_TRACE_KEYS, NULL});
     workload->name = stow_get_text(node, "name");
     if (!workload->name[0]) {
         stow_node_expected(node, "name", "a name that is not empty");
     }
-    workload->capacity_gib = stow_get_number(node, "capacity_gib", STOW_ABOVE_ZERO);
-    workload->requests_per_s = stow_get_number(node, "requests_per_s", STOW_ZERO_OR_MORE);
+    struct reader reader = {node.source->arena, defaults, workload};
+    read_load(&reader, node, spec_path);
     workload->units = (int)stow_get_number_or(node, "units", STOW_WHOLE(1, STOW_MOST_UNITS), 0);
     workload->replicas =
         (int)stow_get_number_or(node, "replicas", STOW_WHOLE(1, STOW_MOST_REPLICAS), 1);
@@ -87,7 +110,6 @@ void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *def
                                                   &workload->pattern, &workload->profile)) {
         return;
     }
-    struct reader reader = {node.source->arena, defaults, workload};
     if (!stow_has(node, "profile")) {
         record(&reader, "profile", workload->profile.name, "a plain server on a raw disk");
     }
@@ -95,6 +117,22 @@ void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *def
     if (workload->units == 0) {
         workload->units = default_units(&reader);
     }
+}
+
+double stow_rate_in_hour(const struct stow_workload *workload, size_t hour)
+{
+    const struct stow_day *day = workload->day;
+    if (!day || day->requests_per_s[hour] == day->peak_requests_per_s) {
+        return workload->requests_per_s;
+    }
+    return day->requests_per_s[hour] * (workload->requests_per_s / day->peak_requests_per_s);
+}
+
+double stow_mean_rate(const struct stow_workload *workload)
+{
+    const struct stow_day *day = workload->day;
+    return day ? day->mean_requests_per_s * (workload->requests_per_s / day->peak_requests_per_s)
+               : workload->requests_per_s;
 }
 
 static void add_headroom(const struct stow_headroom *headroom, struct stow_needs *needs)

@@ -2,6 +2,8 @@
 #ifndef STOW_WORKLOADS_WORKLOAD_H
 #define STOW_WORKLOADS_WORKLOAD_H
 
+#include "workloads/day.h"
+#include "workloads/estimate.h"
 #include "workloads/operation.h"
 #include "workloads/profile.h"
 
@@ -21,6 +23,10 @@ struct stow_workload {
     int replicas;
     double p99_ms;                 /* The most that is acceptable; infinite for no limit. */
     struct stow_headroom headroom; /* Set only on a copy; see workloads/copy.h. */
+    /* The two figures above are the likely ones of these, and the rate is the day's peak. */
+    struct stow_estimate capacity_estimate;
+    struct stow_estimate rate_estimate;
+    const struct stow_day *day; /* NULL for a steady load. Only its shape counts. */
 };
 
 /* What one container must be given. */
@@ -33,6 +39,10 @@ struct stow_needs {
 /* Reads one entry of a spec's `workloads`, adding each default that it uses to `defaults`. */
 void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *defaults,
                         struct stow_workload *workload);
+
+/* Its rate in one hour of the day, and over the whole day. */
+double stow_rate_in_hour(const struct stow_workload *workload, size_t hour);
+double stow_mean_rate(const struct stow_workload *workload);
 
 /* Returns false if the rate of that many units is above the variant's range. */
 bool stow_container_needs(const struct stow_workload *workload, const struct stow_variant *variant,

@@ -115,7 +115,12 @@ static void add_plan(struct stow_node plan, struct facts *facts)
 {
     static const char *const plan_keys[] = {"region", NULL};
     static const char *const source_keys[] = {"as_of", "origin", NULL};
+    static const char *const schedule_keys[] = {"recommended", NULL};
+    static const char *const level_keys[] = {"capacity", "rate", NULL};
     add_cluster(plan, facts);
+    add_keys(CHOICE, "over the day", stow_get(plan, "schedule"), schedule_keys, facts);
+    add_keys(CHOICE, "sized for", stow_get(stow_get(plan, "uncertainty"), "sized_for"), level_keys,
+             facts);
     if (stow_has(plan, "policies")) {
         add_cache(plan, facts);
     }

@@ -2,9 +2,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "report/schedule.h"
 #include "report/views/cluster.h"
 #include "report/views/costs.h"
 #include "report/views/sections.h"
+#include "report/views/studies.h"
 #include "report/views/views.h"
 #include "report/wording.h"
 
@@ -58,31 +60,46 @@ static void add_budget_fact(struct stow_node document, struct stow_page *page)
 static void view_plan(struct stow_node document, struct stow_page *page)
 {
     struct stow_saved_cluster cluster = stow_saved_cluster(document);
-    bool has_cluster = cluster.node.json != NULL;
     const char *region = stow_get_text_or(document, "region", NULL);
     page->title = region ? stow_format(page->arena, "Storage plan for %s", region) : "Storage plan";
     if (stow_has(document, "description")) {
         stow_page_paragraph(page, "%s", stow_get_text(document, "description"));
     }
 
-    add_cost_fact(document, stow_pricing_text(cluster.pricing), page);
-    if (has_cluster) {
+    /* A schedule's bill is not its fixed cluster's, so that one is then only compared with. */
+    bool is_scheduled = stow_follows_schedule(document);
+    bool is_fixed = cluster.node.json && !is_scheduled;
+    struct stow_saved_cluster running =
+        is_scheduled ? stow_saved_cluster(stow_period_at(stow_get(document, "schedule"), 0))
+                     : cluster;
+    add_cost_fact(document, stow_pricing_text(running.pricing), page);
+    if (is_fixed) {
         stow_view_cluster_facts(&cluster, page);
-        stow_view_operation_facts(&cluster, page);
+    }
+    stow_view_study_facts(document, page);
+    if (running.node.json) {
+        stow_view_operation_facts(&running, page);
     }
     stow_view_section_facts(document, page);
     add_budget_fact(document, page);
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
 
     stow_view_cost_chart(document, page);
-    if (has_cluster) {
+    if (is_fixed) {
         stow_view_baseline_chart(&cluster, page);
+    }
+    stow_view_studies(document, page);
+    if (is_fixed) {
         stow_view_machines(&cluster, page);
         stow_view_baselines(&cluster, page);
+    } else if (is_scheduled) {
+        stow_view_periods(document, page);
     }
     stow_view_sections(document, page);
     stow_view_line_items(document, page);
-    stow_view_copies(&cluster, page);
+    if (is_fixed) {
+        stow_view_copies(&cluster, page);
+    }
     stow_view_cluster_inputs(&cluster, page);
     stow_view_assumptions(document, page);
 }

@@ -2,6 +2,7 @@
  * copy, and each of those is in another zone for all but 1/Z of the clients. So is a read's copy,
  * unless reads stay in their zone: then only clients whose zone has no copy read from another. */
 #include "optimizer/cluster/section/section.h"
+#include "optimizer/transfer.h"
 #include "workloads/copy.h"
 
 static double crossings_per_request(const struct stow_operation *operation,
@@ -13,30 +14,6 @@ static double crossings_per_request(const struct stow_operation *operation,
         operation->reads_stay_in_zone ? fmax(0, 1 - workload->replicas / zones) : elsewhere;
     double read_share = stow_known_read_share(workload);
     return read_share * reads_elsewhere + (1 - read_share) * workload->replicas * elsewhere;
-}
-
-static void bill_tiers(const struct stow_terms *terms, const struct stow_transfer *route,
-                       double gib, struct stow_plan *plan)
-{
-    double billed_gib = 0;
-    for (size_t i = 0; i < route->price.count && billed_gib < gib; i++) {
-        const struct stow_tier *tier = &route->price.items[i];
-        struct stow_line_item item = {
-            .part = "cross-zone traffic",
-            .what = "cross-zone traffic",
-            .region = terms->catalog->region,
-            .product = route->name,
-            .quantity = fmin(gib, tier->up_to_gib) - billed_gib,
-            .unit = "GiB",
-            .unit_usd = tier->usd_per_gib,
-            .price_note = route->price_note,
-        };
-        stow_plan_add_item(plan, &item);
-        billed_gib += item.quantity;
-    }
-    if (route->caution) {
-        stow_plan_warn(plan, "%s", route->caution);
-    }
 }
 
 void stow_bill_zones(const struct stow_terms *terms, struct stow_plan *plan)
@@ -65,6 +42,10 @@ void stow_bill_zones(const struct stow_terms *terms, struct stow_plan *plan)
                        "price for it.",
                        stow_size_text(plan->arena, gib * STOW_BYTES_PER_GIB));
     } else if (gib > 0) {
-        bill_tiers(terms, route, gib, plan);
+        stow_bill_transfer(plan, route,
+                           (struct stow_line_item){.part = "cross-zone traffic",
+                                                   .what = "cross-zone traffic",
+                                                   .region = terms->catalog->region,
+                                                   .quantity = gib});
     }
 }

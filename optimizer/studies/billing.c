@@ -1,0 +1,65 @@
+#include "optimizer/studies/billing.h"
+
+#include "optimizer/cluster/section/section.h"
+
+static void take_items(struct stow_node draft, double share_of_time, struct stow_plan *plan)
+{
+    STOW_EACH (entry, stow_get(draft, "line_items")) {
+        struct stow_line_item item = {
+            .part = stow_get_text(entry, "part"),
+            .what = stow_get_text(entry, "what"),
+            .region = stow_get_text_or(entry, "region", NULL),
+            .product = stow_get_text_or(entry, "product", NULL),
+            .quantity = stow_get_number(entry, "quantity", STOW_ANY_NUMBER) * share_of_time,
+            .unit = stow_get_text(entry, "unit"),
+            .unit_usd = stow_get_number(entry, "unit_usd", STOW_ANY_NUMBER),
+            .price_note = stow_get_text_or(entry, "price_note", NULL),
+        };
+        if (!stow_same(item.part, "cross-zone traffic")) {
+            stow_plan_add_item(plan, &item);
+        }
+    }
+}
+
+/* Not the draft's own warnings, of which some are about traffic. */
+static void take_warnings(const struct stow_terms *terms, const struct stow_design *design,
+                          struct stow_plan *plan)
+{
+    const struct stow_catalog *catalog = terms->catalog;
+    stow_warn_of_cluster(terms, design, plan);
+    stow_plan_add_prices(plan, catalog->region, catalog->origin, catalog->as_of, &catalog->sources);
+}
+
+bool stow_add_cluster_for(const struct stow_bench *bench, const struct stow_what_if *what_if,
+                          double share_of_time, cJSON *parent)
+{
+    struct stow_plan draft = stow_plan_new(bench->arena, "plan");
+    if (!stow_plan_add_cluster(&what_if->terms, &what_if->design, &draft, bench->err)) {
+        return false;
+    }
+    struct stow_node root =
+        stow_node_root("the new plan", draft.document, bench->arena, bench->err);
+    stow_put_copy(parent, "cluster", stow_get(root, "cluster").json);
+    if (share_of_time > 0) {
+        take_items(root, share_of_time, bench->plan);
+        take_warnings(&what_if->terms, &what_if->design, bench->plan);
+    }
+    return stow_ok(bench->err);
+}
+
+void stow_bill_mean_traffic(const struct stow_terms *terms, struct stow_plan *plan)
+{
+    struct stow_what_if *mean = stow_what_if_new(terms, plan->arena);
+    for (size_t i = 0; i < mean->spec.workload_count; i++) {
+        mean->spec.workloads[i].requests_per_s = stow_mean_rate(&terms->spec->workloads[i]);
+    }
+    stow_bill_zones(&mean->terms, plan);
+}
+
+void stow_put_cluster_bill(const struct stow_terms *terms, const struct stow_cluster *cluster,
+                   struct stow_arena *arena, cJSON *entry)
+{
+    struct stow_plan draft = stow_plan_new(arena, "plan");
+    stow_bill_cluster(terms, cluster, &draft);
+    stow_put_copy(entry, "line_items", draft.line_items);
+}

@@ -1,0 +1,19 @@
+/* billing.h: a cluster that runs for part of the day, or under less load than it was sized for. */
+#ifndef STOW_OPTIMIZER_STUDIES_BILLING_H
+#define STOW_OPTIMIZER_STUDIES_BILLING_H
+
+#include "optimizer/studies/what_if.h"
+
+/* Writes the cluster as `cluster` of `parent`, and bills it for that share of the time. It leaves
+ * out the traffic between zones, which follows the load and not the cluster. */
+bool stow_add_cluster_for(const struct stow_bench *bench, const struct stow_what_if *what_if,
+                          double share_of_time, cJSON *parent);
+
+/* That traffic, at each workload's mean rate. */
+void stow_bill_mean_traffic(const struct stow_terms *terms, struct stow_plan *plan);
+
+/* Adds `line_items` with the cluster's machines and volumes to `entry`, and none to any plan. */
+void stow_put_cluster_bill(const struct stow_terms *terms, const struct stow_cluster *cluster,
+                   struct stow_arena *arena, cJSON *entry);
+
+#endif

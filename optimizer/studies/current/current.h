@@ -1,0 +1,46 @@
+/* current.h: the cluster that runs today: its price, whether it serves, and the way from it to the
+ * plan. */
+#ifndef STOW_OPTIMIZER_STUDIES_CURRENT_CURRENT_H
+#define STOW_OPTIMIZER_STUDIES_CURRENT_CURRENT_H
+
+#include "optimizer/studies/decision.h"
+
+struct stow_current {
+    /* The spec at the current cluster's own prices and units, and with no filters. */
+    struct stow_what_if *own;
+    /* Without a layout, it has a container of no units for each volume and for local disks. */
+    struct stow_cluster cluster;
+    bool has_layout;
+    size_t zone_count;
+    double usd_per_month;
+    double migration_usd; /* The user's own, once. */
+    const struct stow_paid_machines *paid;
+    size_t paid_count;
+};
+
+/* From the spec's `current`. The terms are for the region where it runs. */
+bool stow_current_read(const struct stow_terms *terms, struct stow_arena *arena,
+                       struct stow_current *current);
+
+enum stow_answer {
+    STOW_NO,
+    STOW_YES,
+    STOW_UNPROVEN, /* No placement was found, and none was ruled out. */
+};
+
+struct stow_fit {
+    enum stow_answer serves;
+    struct stow_texts faults;
+};
+
+/* `with_margins` keeps the spec's growth, headroom, copies and zones; otherwise it is today's load
+ * alone, on as many copies as there are known to be. */
+bool stow_current_fit(const struct stow_bench *bench, const struct stow_current *current,
+                      bool with_margins, struct stow_fit *fit);
+
+/* Adds `current`. `other_saving_usd_per_month` is what a move to another region saves on all but
+ * machines and volumes. */
+bool stow_plan_add_current(const struct stow_bench *bench, const struct stow_current *current,
+                           const struct stow_decision *decision, double other_saving_usd_per_month);
+
+#endif

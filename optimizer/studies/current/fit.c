@@ -1,0 +1,191 @@
+/* Whether the current cluster serves the load.
+ *
+ * A known layout is simply checked. For bare machines the question is whether any placement exists,
+ * and the solver answers it: we give it a catalog of just those machines, each with just its own
+ * volumes, all paid for. A cluster that costs nothing is then a placement, and a bound above
+ * nothing proves that there is none. */
+#include "optimizer/studies/current/current.h"
+
+enum {
+    MOST_FAULTS_SHOWN = 8
+};
+
+static struct stow_volume_type fixed_volume(const struct stow_container *container,
+                                            const char *family, struct stow_arena *arena)
+{
+    const struct stow_volume *volume = &container->volume;
+    const struct stow_speed_rule unbuyable = {.included_max_per_gib = INFINITY,
+                                              .max_per_gib = INFINITY};
+    struct stow_volume_type type = {
+        .name = container->volume_type->name,
+        .min_gib = volume->size_gib,
+        .max_gib = volume->size_gib,
+        .io_kib = container->volume_type->io_kib,
+        .least_p99_ms = container->volume_type->least_p99_ms,
+        .iops = unbuyable,
+        .mibps = unbuyable,
+        .max_mibps_per_iops = INFINITY,
+        .attach_rules = STOW_NEW(arena, struct stow_attach_rule, 1),
+        .attach_rule_count = 1,
+    };
+    type.iops.base = type.iops.max = volume->iops;
+    type.mibps.base = type.mibps.max = volume->mibps;
+    *type.attach_rules = (struct stow_attach_rule){.max_vcpus = INFINITY, .max_iops = INFINITY};
+    STOW_PUSH(arena, &type.attach_rules->families, family);
+    return type;
+}
+
+/* Speeds that a machine's volumes share become limits of the machine. */
+static void share_speeds(const struct stow_container *container, double count,
+                         struct stow_instance *instance)
+{
+    const struct stow_volume_type *type = container->volume_type;
+    if (type->is_per_machine) {
+        double gib = count * container->volume.size_gib;
+        instance->attached_iops =
+            fmin(instance->attached_iops, stow_included_speed(&type->iops, gib));
+        instance->attached_mibps =
+            fmin(instance->attached_mibps, stow_included_speed(&type->mibps, gib));
+    }
+}
+
+/* One more machine costs one dollar a month, so that the cost counts machines. */
+static void add_group(const struct stow_machines *machines, struct stow_catalog *catalog,
+                      struct stow_arena *arena)
+{
+    struct stow_instance instance = *machines->offer.instance;
+    instance.family = stow_format(arena, "group-%zu", catalog->instance_count);
+    instance.local = machines->offer.local;
+    instance.addon_count_choices = 0;
+    instance.usd_per_hour[STOW_ON_DEMAND] = 1 / STOW_HOURS_PER_MONTH;
+    double volumes = (double)machines->containers.count - (instance.local.gib > 0);
+    instance.max_volumes = volumes;
+    if (volumes > 0) {
+        share_speeds(&machines->containers.items[0], volumes, &instance);
+        catalog->volumes[catalog->volume_count++] =
+            fixed_volume(&machines->containers.items[0], instance.family, arena);
+    }
+    catalog->instances[catalog->instance_count++] = instance;
+}
+
+static void offer_only(const struct stow_cluster *cluster, struct stow_what_if *what_if)
+{
+    struct stow_arena *arena = what_if->arena;
+    size_t count = cluster->groups.count;
+    struct stow_catalog *catalog = STOW_NEW(arena, struct stow_catalog, 1);
+    catalog->region = "the current cluster";
+    catalog->instances = STOW_NEW(arena, struct stow_instance, count);
+    catalog->volumes = STOW_NEW(arena, struct stow_volume_type, count);
+    struct stow_paid_machines *paid = STOW_NEW(arena, struct stow_paid_machines, count);
+    for (size_t i = 0; i < count; i++) {
+        add_group(&cluster->groups.items[i], catalog, arena);
+        paid[i] =
+            (struct stow_paid_machines){&catalog->instances[i], cluster->groups.items[i].count};
+    }
+    what_if->terms.catalog = catalog;
+    what_if->terms.paid = paid;
+    what_if->terms.paid_count = count;
+    what_if->spec.operation.pricing = STOW_ON_DEMAND;
+    what_if->spec.overhead.usd_per_month = 0;
+}
+
+static bool fit_bare_machines(const struct stow_bench *bench, const struct stow_current *current,
+                              struct stow_what_if *what_if, struct stow_fit *fit)
+{
+    offer_only(&current->cluster, what_if);
+    struct stow_what_ifs batch = {{&what_if, 1, 1}};
+    if (!stow_what_ifs_solve(bench, "Checking the current cluster", &batch)) {
+        return false;
+    }
+    const struct stow_design *design = &what_if->design;
+    const char *fault = what_if->err.message;
+    if (design->usd_per_month < 0.5) {
+        fit->serves = STOW_YES;
+        return true;
+    }
+    if (stow_was_solved(what_if)) {
+        fit->serves = design->lower_bound_usd_per_month > 1e-3 ? STOW_NO : STOW_UNPROVEN;
+        const struct stow_machines *fullest = &design->cluster.groups.items[0];
+        fault =
+            stow_format(bench->arena, "it would serve with %s of its kind; `%s` is the fullest",
+                        stow_count_text(bench->arena, round(design->usd_per_month), "more machine"),
+                        stow_limit_names[stow_binding_limit(fullest)]);
+    }
+    STOW_PUSH(bench->arena, &fit->faults, fault);
+    return true;
+}
+
+static bool fit_layout(const struct stow_bench *bench, const struct stow_cluster *cluster,
+                       struct stow_what_if *what_if, struct stow_fit *fit)
+{
+    if (!stow_what_if_settle(what_if)) {
+        return stow_what_if_fail(what_if, bench->err);
+    }
+    struct stow_faults faults = {.arena = bench->arena};
+    struct stow_cluster copy = stow_cluster_copy(cluster, bench->arena);
+    for (size_t i = 0; i < copy.groups.count; i++) {
+        copy.groups.items[i].zone %= what_if->spec.operation.zones.count;
+    }
+    stow_check_cluster(&what_if->terms, &copy, &faults);
+    fit->serves = faults.texts.count == 0 ? STOW_YES : STOW_NO;
+    fit->faults = faults.texts;
+    if (faults.texts.count > MOST_FAULTS_SHOWN) {
+        fit->faults.items[MOST_FAULTS_SHOWN - 1] =
+            stow_format(bench->arena, "and %zu more", faults.texts.count - MOST_FAULTS_SHOWN + 1);
+        fit->faults.count = MOST_FAULTS_SHOWN;
+    }
+    return true;
+}
+
+static int copies_in(const struct stow_cluster *cluster, const struct stow_spec *spec, size_t index)
+{
+    double units = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *machines = &cluster->groups.items[i];
+        units += (double)machines->count * stow_machine_units(machines, index);
+    }
+    return (int)fmin(fmax(1, floor(units / spec->workloads[index].units)), STOW_MOST_REPLICAS);
+}
+
+static void drop_margins(const struct stow_current *current, struct stow_spec *spec)
+{
+    spec->operation.growth.months = 0;
+    spec->operation.headroom = (struct stow_headroom){0, 0, 0};
+    spec->operation.survives = STOW_LOSE_NOTHING;
+    spec->operation.zones.count = 1;
+    for (size_t i = 0; i < spec->workload_count && current->has_layout; i++) {
+        spec->workloads[i].replicas = copies_in(&current->cluster, spec, i);
+    }
+}
+
+static bool has_replicas(const struct stow_spec *spec)
+{
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        if (spec->workloads[i].replicas > 1) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool stow_current_fit(const struct stow_bench *bench, const struct stow_current *current,
+                      bool with_margins, struct stow_fit *fit)
+{
+    *fit = (struct stow_fit){.serves = STOW_NO};
+    struct stow_what_if *what_if = stow_what_if_new(&current->own->terms, bench->arena);
+    if (!with_margins) {
+        drop_margins(current, &what_if->spec);
+    }
+    if (current->has_layout) {
+        return fit_layout(bench, &current->cluster, what_if, fit);
+    }
+    size_t zones = what_if->spec.operation.zones.count;
+    if (current->zone_count < zones && has_replicas(&what_if->spec)) {
+        STOW_PUSH(bench->arena, &fit->faults,
+                  stow_format(bench->arena, "it is in %s, and `zones` asks for %zu",
+                              stow_count_text(bench->arena, (double)current->zone_count, "zone"),
+                              zones));
+        return true;
+    }
+    return fit_bare_machines(bench, current, what_if, fit);
+}

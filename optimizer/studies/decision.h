@@ -1,0 +1,25 @@
+/* decision.h: the cluster, or the schedule of clusters, that a plan recommends for one region. */
+#ifndef STOW_OPTIMIZER_STUDIES_DECISION_H
+#define STOW_OPTIMIZER_STUDIES_DECISION_H
+
+#include "optimizer/cluster/verify.h"
+#include "optimizer/studies/what_if.h"
+
+struct stow_decision {
+    const struct stow_what_if *fixed; /* The plan's `cluster`, for the peak. */
+    const struct stow_what_if
+        *first;           /* What to build first: that, or a schedule's first cluster. */
+    double usd_per_month; /* For machines, volumes and a schedule's moves. */
+    double lower_bound_usd_per_month;
+};
+
+/* Sizes for uncertain inputs, then fits that size to the day, and writes it all into the plan. */
+bool stow_decide(const struct stow_bench *bench, const struct stow_terms *terms,
+                 struct stow_decision *decision);
+
+/* As stow_verify(), for a plan that may have come from the above. */
+bool stow_verify_decision(const struct stow_terms *terms,
+                          const struct stow_study_settings *settings, struct stow_node plan,
+                          struct stow_arena *arena, struct stow_verdict *verdict);
+
+#endif

@@ -1,0 +1,105 @@
+/* A saved plan's cluster, with its scenarios and its schedule, worked out again from the terms. */
+#include "optimizer/cluster/cluster_reader.h"
+#include "optimizer/studies/decision.h"
+#include "optimizer/studies/schedule/schedule.h"
+#include "optimizer/studies/stated.h"
+#include "optimizer/studies/uncertainty/uncertainty.h"
+
+/* NULL after an error. */
+static const struct stow_terms *terms_at(const struct stow_terms *likely, struct stow_node levels,
+                                         struct stow_arena *arena)
+{
+    size_t capacity = stow_get_choice(levels, "capacity", stow_level_names);
+    size_t rate = stow_get_choice(levels, "rate", stow_level_names);
+    struct stow_what_if *what_if =
+        stow_scenario_what_if(likely, (enum stow_level)capacity, (enum stow_level)rate, arena);
+    if (!stow_what_if_settle(what_if)) {
+        stow_what_if_fail(what_if, levels.source->err);
+    }
+    return stow_node_ok(levels) ? &what_if->terms : NULL;
+}
+
+static void check_served(const struct stow_terms *terms, struct stow_node plan, const char *where,
+                         struct stow_faults *faults)
+{
+    struct stow_faults found = {.arena = faults->arena};
+    struct stow_cluster cluster = stow_read_cluster(terms, stow_get(plan, "cluster"), &found);
+    stow_check_cluster(terms, &cluster, &found);
+    stow_take_faults(faults, where, &found);
+}
+
+/* Whatever it is sized for, it must serve the likely load and each one that it claims to. */
+static void check_scenarios(const struct stow_terms *likely, struct stow_node plan,
+                            struct stow_faults *faults)
+{
+    check_served(likely, plan, "at the likely load", faults);
+    struct stow_node scenarios = stow_get_array(stow_get(plan, "uncertainty"), "scenarios");
+    if (stow_node_count(scenarios) > STOW_MOST_SCENARIOS) {
+        stow_node_fail(scenarios, NULL, "has more than %d entries", STOW_MOST_SCENARIOS);
+    }
+    STOW_EACH (scenario, scenarios) {
+        const struct stow_terms *terms = terms_at(likely, scenario, faults->arena);
+        if (terms && faults->texts.count == 0 && stow_get_bool_or(scenario, "is_served", false)) {
+            check_served(terms, plan,
+                         stow_format(faults->arena, "at %s capacity and a %s rate",
+                                     stow_get_text(scenario, "capacity"),
+                                     stow_get_text(scenario, "rate")),
+                         faults);
+        }
+    }
+}
+
+static void check_scheduled_bill(struct stow_node plan, double schedule_usd,
+                                 struct stow_faults *faults)
+{
+    double sum = 0;
+    STOW_EACH (item, stow_get_array(plan, "line_items")) {
+        sum += stow_get_number(item, "usd_per_month", STOW_ANY_NUMBER);
+    }
+    double total = stow_get_number(plan, "usd_per_month", STOW_ANY_NUMBER);
+    stow_check_stated_usd(faults, "the sum of the line items", total, sum);
+    if (faults->texts.count == 0 && schedule_usd > total) {
+        stow_check_stated_usd(faults, "the plan, with its schedule alone,", total, schedule_usd);
+    }
+}
+
+/* The fixed cluster is checked too, since it is what a plain export builds. */
+static void verify_scheduled(const struct stow_terms *peak,
+                             const struct stow_study_settings *settings, struct stow_node plan,
+                             struct stow_arena *arena, struct stow_verdict *verdict)
+{
+    if (!stow_verify_cluster_of(peak, plan, arena, verdict)) {
+        return;
+    }
+    if (!settings->has_changing_load) {
+        stow_fault(&verdict->faults, "the plan follows a schedule, and the spec's load is steady");
+        return;
+    }
+    double usd = stow_check_schedule(peak, settings, stow_get(plan, "schedule"), &verdict->faults);
+    check_scheduled_bill(plan, usd, &verdict->faults);
+    verdict->usd_per_hour = usd / STOW_HOURS_PER_MONTH;
+}
+
+bool stow_verify_decision(const struct stow_terms *terms,
+                          const struct stow_study_settings *settings, struct stow_node plan,
+                          struct stow_arena *arena, struct stow_verdict *verdict)
+{
+    static const char *const recommendations[] = {"fixed", "schedule", NULL};
+    struct stow_node uncertainty = stow_get(plan, "uncertainty");
+    struct stow_node schedule = stow_get(plan, "schedule");
+    const struct stow_terms *sized =
+        uncertainty.json ? terms_at(terms, stow_get_object(uncertainty, "sized_for"), arena)
+                         : terms;
+    if (!sized) {
+        return false;
+    }
+    if (schedule.json && stow_get_choice(schedule, "recommended", recommendations) == 1) {
+        verify_scheduled(sized, settings, plan, arena, verdict);
+    } else {
+        stow_verify(sized, plan, arena, verdict);
+    }
+    if (uncertainty.json && stow_node_ok(plan) && verdict->faults.texts.count == 0) {
+        check_scenarios(terms, plan, &verdict->faults);
+    }
+    return stow_node_ok(plan);
+}

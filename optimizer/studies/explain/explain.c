@@ -1,0 +1,152 @@
+/* The limits that bind, and what each of the spec's demands costs. */
+#include "optimizer/studies/explain/explain.h"
+
+#include <stdlib.h>
+
+void stow_put_comparison(const struct stow_design *chosen, const struct stow_design *other,
+                         struct stow_arena *arena, cJSON *entry)
+{
+    stow_put_design(other, arena, entry);
+    stow_put_number(entry, "extra_usd_per_month", other->usd_per_month - chosen->usd_per_month);
+    stow_put_number(entry, "least_extra_usd_per_month",
+                    other->lower_bound_usd_per_month - chosen->usd_per_month);
+    stow_put_number(entry, "most_extra_usd_per_month",
+                    other->usd_per_month - chosen->lower_bound_usd_per_month);
+}
+
+struct binding {
+    size_t limit;
+    double machines;
+    double usd_per_month;
+    double summed_use; /* Each machine's share in use. */
+};
+
+static int by_falling_cost(const void *left_binding, const void *right_binding)
+{
+    const struct binding *left = left_binding;
+    const struct binding *right = right_binding;
+    if (left->usd_per_month != right->usd_per_month) {
+        return left->usd_per_month > right->usd_per_month ? -1 : 1;
+    }
+    return (int)left->limit - (int)right->limit;
+}
+
+static void put_limits(const struct stow_cluster *cluster, cJSON *section)
+{
+    struct binding bindings[STOW_LIMIT_COUNT] = {{0}};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *machines = &cluster->groups.items[i];
+        size_t limit = stow_binding_limit(machines);
+        struct binding *binding = &bindings[limit];
+        binding->limit = limit;
+        binding->machines += machines->count;
+        binding->usd_per_month += machines->count * stow_machine_usd_per_month(machines);
+        binding->summed_use +=
+            machines->count * stow_machine_usage(machines, limit) / machines->offer.limits[limit];
+    }
+    qsort(bindings, STOW_LIMIT_COUNT, sizeof *bindings, by_falling_cost);
+    cJSON *list = stow_put_array(section, "limits");
+    for (size_t i = 0; i < STOW_LIMIT_COUNT; i++) {
+        if (bindings[i].machines > 0) {
+            cJSON *entry = stow_put_object(list, NULL);
+            stow_put_text(entry, "name", stow_limit_names[bindings[i].limit]);
+            stow_put_number(entry, "machine_count", bindings[i].machines);
+            stow_put_number(entry, "usd_per_month", bindings[i].usd_per_month);
+            stow_put_number(entry, "mean_use", bindings[i].summed_use / bindings[i].machines);
+        }
+    }
+}
+
+/* Each drops one demand from a spec, and says whether it had that demand. */
+static bool drop_replicas(struct stow_spec *spec)
+{
+    bool had = false;
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        had |= spec->workloads[i].replicas > 1;
+        spec->workloads[i].replicas = 1;
+    }
+    spec->operation.survives = STOW_LOSE_NOTHING;
+    return had;
+}
+
+static bool drop_latency(struct stow_spec *spec)
+{
+    bool had = false;
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        had |= isfinite(spec->workloads[i].p99_ms);
+        spec->workloads[i].p99_ms = INFINITY;
+    }
+    return had;
+}
+
+static bool drop_survival(struct stow_spec *spec)
+{
+    bool had = spec->operation.survives != STOW_LOSE_NOTHING;
+    spec->operation.survives = STOW_LOSE_NOTHING;
+    return had;
+}
+
+static bool drop_headroom(struct stow_spec *spec)
+{
+    struct stow_headroom had = spec->operation.headroom;
+    spec->operation.headroom = (struct stow_headroom){0, 0, 0};
+    return had.spare_cpu + had.spare_disk + had.spare_disk_speed > 0;
+}
+
+static bool drop_growth(struct stow_spec *spec)
+{
+    bool had = spec->operation.growth.months > 0;
+    spec->operation.growth.months = 0;
+    return had;
+}
+
+static bool drop_filters(struct stow_spec *spec)
+{
+    struct stow_filters had = spec->filters;
+    spec->filters = (struct stow_filters){.allow = had.allow};
+    return had.families.count + had.exclude_families.count + had.volume_types.count > 0 ||
+           had.architecture;
+}
+
+static bool explain_demands(const struct stow_bench *bench, const struct stow_what_if *chosen,
+                            cJSON *section)
+{
+    static const struct {
+        const char *key;
+        bool (*drop)(struct stow_spec *spec);
+    } demands[] = {{"replicas", drop_replicas}, {"survive", drop_survival},
+                   {"headroom", drop_headroom}, {"growth", drop_growth},
+                   {"p99_ms", drop_latency},    {"filters", drop_filters}};
+    struct stow_what_ifs what_ifs = {{0}};
+    struct stow_texts keys = {0};
+    for (size_t i = 0; i < STOW_COUNT(demands); i++) {
+        struct stow_what_if *what_if = stow_what_if_new(&chosen->terms, bench->arena);
+        if (demands[i].drop(&what_if->spec)) {
+            STOW_PUSH(bench->arena, &what_ifs.list, what_if);
+            STOW_PUSH(bench->arena, &keys, demands[i].key);
+        }
+    }
+    if (!stow_what_ifs_solve(bench, "Pricing each demand", &what_ifs)) {
+        return false;
+    }
+    cJSON *list = stow_put_array(section, "demands");
+    for (size_t i = 0; i < keys.count; i++) {
+        struct stow_what_if *what_if = what_ifs.list.items[i];
+        stow_try_cluster(what_if, &chosen->design.cluster);
+        cJSON *entry = stow_put_object(list, NULL);
+        stow_put_text(entry, "without", keys.items[i]);
+        stow_put_comparison(&chosen->design, &what_if->design, bench->arena, entry);
+    }
+    return true;
+}
+
+bool stow_plan_add_explanation(const struct stow_bench *bench, const struct stow_what_if *chosen,
+                               const struct stow_texts *types)
+{
+    cJSON *section = stow_put_object(bench->plan->document, "explanation");
+    put_limits(&chosen->design.cluster, section);
+    return stow_explain_types(bench, chosen, types, section) &&
+           stow_explain_margins(bench, chosen, section) &&
+           explain_demands(bench, chosen, section) &&
+           stow_explain_alternatives(bench, chosen, section);
+}

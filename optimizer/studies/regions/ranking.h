@@ -1,0 +1,27 @@
+/* ranking.h: the same spec, planned in each of several regions, in the order of total cost. */
+#ifndef STOW_OPTIMIZER_STUDIES_REGIONS_RANKING_H
+#define STOW_OPTIMIZER_STUDIES_REGIONS_RANKING_H
+
+#include "optimizer/studies/decision.h"
+
+struct stow_site {
+    struct stow_spec spec; /* With this region, and its readers' errors going to `err`. */
+    struct stow_catalog catalog;
+    struct stow_terms terms; /* Complete only where there are workloads. */
+    struct stow_plan plan;
+    struct stow_decision decision; /* All zero without workloads. */
+    struct stow_error err;         /* Why there is no plan here. */
+};
+
+/* Drops from each site's filters the names that only other sites know. A site that is left with
+ * nothing to choose from gets STOW_EINFEASIBLE. A name that no site knows stays, to be refused. */
+void stow_localise_filters(struct stow_site *sites, size_t count, struct stow_arena *arena);
+
+/* What the site's plan costs a month beyond its machines and volumes. */
+double stow_other_usd_per_month(const struct stow_site *site);
+
+/* Returns the cheapest, with `regions` added to its plan; or NULL, if no site has a plan. */
+struct stow_site *stow_rank_sites(struct stow_site *sites, size_t count, struct stow_arena *arena,
+                                  struct stow_error *err);
+
+#endif

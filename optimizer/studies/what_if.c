@@ -1,0 +1,220 @@
+#include "optimizer/studies/what_if.h"
+
+#include "base/parallel.h"
+#include "catalogs/volume_order.h"
+
+/* Enough to prove most plans of one or two workloads, and to come within a few percent for six. */
+static const double quick_share_of_effort = 0.1;
+
+struct stow_spec stow_spec_copy(const struct stow_spec *spec, struct stow_arena *arena,
+                                struct stow_error *err)
+{
+    struct stow_source *source = stow_copy(arena, spec->root.source, 1, sizeof *source);
+    source->arena = arena;
+    source->err = err;
+    struct stow_spec copy = *spec;
+    copy.root.source = source;
+    copy.workloads = STOW_NEW(arena, struct stow_workload, spec->workload_count);
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        copy.workloads[i] = spec->workloads[i];
+        copy.workloads[i].entry.source = source;
+    }
+    return copy;
+}
+
+struct stow_what_if *stow_what_if_new(const struct stow_terms *base, struct stow_arena *arena)
+{
+    struct stow_what_if *what_if = STOW_NEW(arena, struct stow_what_if, 1);
+    what_if->arena = stow_arena_child(arena);
+    what_if->spec = stow_spec_copy(base->spec, what_if->arena, &what_if->err);
+    what_if->terms = *base;
+    what_if->terms.spec = &what_if->spec;
+    what_if->design.usd_per_month = INFINITY;
+    what_if->design.lower_bound_usd_per_month = INFINITY;
+    return what_if;
+}
+
+bool stow_what_if_settle(struct stow_what_if *what_if)
+{
+    const struct stow_terms given = what_if->terms;
+    bool is_settled = stow_terms_of(&what_if->spec, given.catalog, what_if->arena, &what_if->terms,
+                                    &what_if->err);
+    what_if->terms.paid = given.paid;
+    what_if->terms.paid_count = given.paid_count;
+    return is_settled;
+}
+
+static bool solve(const struct stow_design_settings *settings, struct stow_what_if *what_if)
+{
+    struct stow_design design;
+    if (!stow_what_if_settle(what_if) ||
+        !stow_design_cluster(&what_if->terms, settings, what_if->arena, &design, &what_if->err)) {
+        return false;
+    }
+    what_if->design = design;
+    return true;
+}
+
+bool stow_what_if_fail(const struct stow_what_if *what_if, struct stow_error *err)
+{
+    return stow_fail(err, what_if->err.code, "%s", what_if->err.message);
+}
+
+bool stow_what_if_solve_fully(const struct stow_bench *bench, struct stow_what_if *what_if)
+{
+    const char *task = "Searching for the cheapest cluster";
+    stow_progress(bench->observer, task, -1);
+    bool is_solved = solve(&bench->settings, what_if);
+    stow_progress(bench->observer, task, 1);
+    return is_solved || stow_what_if_fail(what_if, bench->err);
+}
+
+struct batch {
+    struct stow_design_settings settings;
+    struct stow_what_if *const *items;
+};
+
+static void solve_one(void *context, size_t index)
+{
+    const struct batch *batch = context;
+    solve(&batch->settings, batch->items[index]);
+}
+
+bool stow_what_ifs_solve(const struct stow_bench *bench, const char *task,
+                         const struct stow_what_ifs *what_ifs)
+{
+    struct batch batch = {bench->settings, what_ifs->list.items};
+    batch.settings.method = STOW_JOINT_METHOD;
+    batch.settings.effort *= quick_share_of_effort;
+    batch.settings.skips_baselines = true;
+    batch.settings.threads = 1;
+    stow_progress(bench->observer, task, -1);
+    stow_parallel_for(bench->settings.threads, what_ifs->list.count, solve_one, &batch);
+    stow_progress(bench->observer, task, 1);
+    for (size_t i = 0; i < what_ifs->list.count; i++) {
+        const struct stow_what_if *what_if = what_ifs->list.items[i];
+        if (!stow_ok(&what_if->err) && what_if->err.code != STOW_EINFEASIBLE) {
+            return stow_what_if_fail(what_if, bench->err);
+        }
+        if (what_if->design.was_cut_short) {
+            stow_plan_warn(bench->plan, "The time limit cut short the search for some clusters "
+                                        "that this plan is compared with.");
+        }
+    }
+    return true;
+}
+
+struct stow_cluster stow_cluster_copy(const struct stow_cluster *cluster, struct stow_arena *arena)
+{
+    struct stow_cluster copy = {{0}};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *original = &cluster->groups.items[i];
+        struct stow_machines machines = {.offer = original->offer,
+                                         .count = original->count,
+                                         .zone = original->zone,
+                                         .is_paid_for = original->is_paid_for};
+        for (size_t j = 0; j < original->containers.count; j++) {
+            STOW_PUSH(arena, &machines.containers, original->containers.items[j]);
+        }
+        STOW_PUSH(arena, &copy.groups, machines);
+    }
+    return copy;
+}
+
+double stow_usd_if_serving(const struct stow_terms *terms, const struct stow_cluster *cluster,
+                           struct stow_arena *arena, const char **shortage)
+{
+    struct stow_faults faults = {.arena = stow_arena_like(arena)};
+    struct stow_cluster copy = stow_cluster_copy(cluster, faults.arena);
+    stow_check_cluster(terms, &copy, &faults);
+    double usd = faults.texts.count == 0 ? stow_cluster_usd_per_month(&copy) : INFINITY;
+    if (shortage) {
+        *shortage = faults.first_shortage;
+    }
+    stow_arena_free(faults.arena);
+    return usd;
+}
+
+static void take_if_cheaper(struct stow_what_if *what_if, const struct stow_cluster *cluster)
+{
+    struct stow_design *design = &what_if->design;
+    double usd = stow_usd_if_serving(&what_if->terms, cluster, what_if->arena, NULL);
+    if (usd < design->usd_per_month * (1 - 1e-9)) {
+        design->cluster = *cluster;
+        design->usd_per_month = usd;
+        design->lower_bound_usd_per_month = fmin(design->lower_bound_usd_per_month, usd);
+        design->is_optimal = design->lower_bound_usd_per_month >= usd * (1 - 1e-9);
+    }
+}
+
+static void order_afresh(struct stow_container *container)
+{
+    const struct stow_volume_type *type = container->volume_type;
+    if (!type) {
+        return;
+    }
+    struct stow_volume need = stow_volume_need(&container->needs, type);
+    struct stow_volume volume;
+    double usd = 0;
+    if (stow_cheapest_volume(type, &need, stow_volume_base_share(type, &container->volume), &volume,
+                             &usd)) {
+        container->volume = volume;
+    }
+}
+
+void stow_try_cluster(struct stow_what_if *what_if, const struct stow_cluster *cluster)
+{
+    if (!stow_was_solved(what_if)) {
+        return;
+    }
+    take_if_cheaper(what_if, cluster);
+    struct stow_cluster refitted = stow_cluster_copy(cluster, what_if->arena);
+    /* The check works out each container's new needs. */
+    stow_check_cluster(&what_if->terms, &refitted, &(struct stow_faults){.arena = what_if->arena});
+    for (size_t i = 0; i < refitted.groups.count; i++) {
+        for (size_t j = 0; j < refitted.groups.items[i].containers.count; j++) {
+            order_afresh(&refitted.groups.items[i].containers.items[j]);
+        }
+    }
+    take_if_cheaper(what_if, &refitted);
+}
+
+double stow_count_of_type(const struct stow_cluster *cluster, const char *type)
+{
+    double count = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *machines = &cluster->groups.items[i];
+        count += stow_same(machines->offer.instance->name, type) ? machines->count : 0;
+    }
+    return count;
+}
+
+struct stow_texts stow_types_of(const struct stow_cluster *cluster, struct stow_arena *arena)
+{
+    struct stow_texts types = {0};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        stow_texts_add_once(arena, &types, cluster->groups.items[i].offer.instance->name);
+    }
+    return types;
+}
+
+void stow_put_machine_counts(const struct stow_cluster *cluster, struct stow_arena *arena,
+                             cJSON *entry)
+{
+    struct stow_texts types = stow_types_of(cluster, arena);
+    cJSON *list = stow_put_array(entry, "machines");
+    for (size_t i = 0; i < types.count; i++) {
+        cJSON *row = stow_put_object(list, NULL);
+        stow_put_text(row, "type", types.items[i]);
+        stow_put_number(row, "count", stow_count_of_type(cluster, types.items[i]));
+    }
+}
+
+void stow_put_design(const struct stow_design *design, struct stow_arena *arena, cJSON *entry)
+{
+    const char *status = design->is_optimal ? "optimal" : "bounded";
+    stow_put_number(entry, "usd_per_month", design->usd_per_month);
+    stow_put_number(entry, "lower_bound_usd_per_month", design->lower_bound_usd_per_month);
+    stow_put_text(entry, "status", isfinite(design->usd_per_month) ? status : "infeasible");
+    stow_put_machine_counts(&design->cluster, arena, entry);
+}

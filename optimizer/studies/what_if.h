@@ -1,0 +1,85 @@
+/* what_if.h: a changed copy of a spec, and the cheapest cluster for it. Every study is made of
+ * these. Each has its own arena and error, so many can be solved at once and fail alone. */
+#ifndef STOW_OPTIMIZER_STUDIES_WHAT_IF_H
+#define STOW_OPTIMIZER_STUDIES_WHAT_IF_H
+
+#include <math.h>
+
+#include "base/observer.h"
+#include "optimizer/cluster/design.h"
+#include "optimizer/cluster/faults.h"
+#include "optimizer/plan.h"
+#include "optimizer/studies/settings.h"
+
+/* What every study works with. */
+struct stow_bench {
+    struct stow_design_settings settings; /* Those of the plan itself. */
+    struct stow_study_settings study;
+    const struct stow_observer *observer;
+    struct stow_plan *plan;
+    struct stow_arena *arena;
+    struct stow_error *err;
+};
+
+struct stow_what_if {
+    struct stow_spec spec;     /* Change this and its workloads, and then settle or solve. */
+    struct stow_terms terms;   /* Its catalog and paid machines may be changed likewise. */
+    struct stow_design design; /* Its cost and bound are infinite until a cluster is found. */
+    struct stow_arena *arena;
+    struct stow_error err;
+};
+
+struct stow_what_ifs {
+    STOW_LIST(struct stow_what_if *) list;
+};
+
+/* A copy with workloads of its own, whose readers use this arena and this error. */
+struct stow_spec stow_spec_copy(const struct stow_spec *spec, struct stow_arena *arena,
+                                struct stow_error *err);
+
+/* Only the spec, catalog and paid machines of `base` are used. */
+struct stow_what_if *stow_what_if_new(const struct stow_terms *base, struct stow_arena *arena);
+
+/* Completes the terms, which is all that a check of some cluster needs. */
+bool stow_what_if_settle(struct stow_what_if *what_if);
+
+/* With the plan's own settings, and its baselines. */
+bool stow_what_if_solve_fully(const struct stow_bench *bench, struct stow_what_if *what_if);
+
+/* With a part of the plan's effort, side by side. To find no cluster is an answer; this fails only
+ * for other errors. `task` is for the progress bar. */
+bool stow_what_ifs_solve(const struct stow_bench *bench, const char *task,
+                         const struct stow_what_ifs *what_ifs);
+
+/* Makes its error the caller's, and yields false. */
+bool stow_what_if_fail(const struct stow_what_if *what_if, struct stow_error *err);
+
+static inline bool stow_was_solved(const struct stow_what_if *what_if)
+{
+    return isfinite(what_if->design.usd_per_month);
+}
+
+/* The same machines and volumes, to be checked or changed without harm to the first. */
+struct stow_cluster stow_cluster_copy(const struct stow_cluster *cluster, struct stow_arena *arena);
+
+/* What the cluster costs a month under other terms. Infinite if it does not serve them, and
+ * `shortage`, unless NULL, then names what it first lacks. */
+double stow_usd_if_serving(const struct stow_terms *terms, const struct stow_cluster *cluster,
+                           struct stow_arena *arena, const char **shortage);
+
+/* A quick search may miss a cluster that is already known. This makes the cluster the what-if's
+ * design, with its volumes ordered afresh if need be, where it serves for less. */
+void stow_try_cluster(struct stow_what_if *what_if, const struct stow_cluster *cluster);
+
+/* Its machine types, and how many it has of one. */
+struct stow_texts stow_types_of(const struct stow_cluster *cluster, struct stow_arena *arena);
+double stow_count_of_type(const struct stow_cluster *cluster, const char *type);
+
+/* Adds `machines`: the count of each type. */
+void stow_put_machine_counts(const struct stow_cluster *cluster, struct stow_arena *arena,
+                             cJSON *entry);
+
+/* Adds those, the cost, its proven bound and the status; nulls for a design with no cluster. */
+void stow_put_design(const struct stow_design *design, struct stow_arena *arena, cJSON *entry);
+
+#endif

@@ -1,0 +1,43 @@
+/* studies.h: the parts of a plan's page that weigh its cluster against others. */
+#ifndef STOW_REPORT_VIEWS_STUDIES_H
+#define STOW_REPORT_VIEWS_STUDIES_H
+
+#include "report/page.h"
+#include "report/saved.h"
+
+/* For the first screen, and for the evidence. Each adds nothing for a study that the plan lacks. */
+void stow_view_study_facts(struct stow_node plan, struct stow_page *page);
+void stow_view_studies(struct stow_node plan, struct stow_page *page);
+
+/* For a plan that follows a schedule: the machines of each period. */
+void stow_view_periods(struct stow_node plan, struct stow_page *page);
+
+/* `section` is the plan's key of that name. */
+struct stow_study_view {
+    const char *key;
+    void (*add_fact)(struct stow_node section, struct stow_page *page);
+    void (*add_section)(struct stow_node section, struct stow_page *page);
+};
+extern const struct stow_study_view stow_regions_view;
+extern const struct stow_study_view stow_schedule_view;
+extern const struct stow_study_view stow_uncertainty_view;
+extern const struct stow_study_view stow_current_view;
+extern const struct stow_study_view stow_explanation_view;
+
+/* For those views. A figure that is absent is NAN. */
+double stow_study_figure(struct stow_node node, const char *key);
+const char *stow_study_usd_text(struct stow_node node, const char *key);
+/* Of the node's `machines`: "3 × m7g.large, 1 × i4i.large", or a count if there are many types. */
+const char *stow_study_machines_text(struct stow_node node);
+/* "+$12.50", "-$3.00", "$0.00". */
+const char *stow_change_usd_text(struct stow_arena *arena, double usd);
+/* From the node's cost and bound: "proven", or "within 1.3%". */
+const char *stow_sureness_text(struct stow_node node);
+/* The move's `hours`. */
+const char *stow_move_time_text(struct stow_node move);
+
+/* A bar chart of money, with one series started. */
+struct stow_chart *stow_study_bars(struct stow_page *page, const char *title, const char *x_title,
+                                   const char *series);
+
+#endif

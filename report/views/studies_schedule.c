@@ -1,0 +1,161 @@
+/* A plan's `schedule`, beside one fixed cluster. */
+#include <math.h>
+
+#include "report/schedule.h"
+#include "report/views/cluster.h"
+#include "report/views/studies.h"
+
+static const double days_per_month = STOW_HOURS_PER_MONTH / STOW_DAY_HOURS;
+
+static const char *saving_text(struct stow_node section)
+{
+    struct stow_arena *arena = section.source->arena;
+    double fixed_usd = stow_get_number(section, "fixed_usd_per_month", STOW_ZERO_OR_MORE);
+    double saved_usd = fixed_usd - stow_get_number(section, "usd_per_month", STOW_ZERO_OR_MORE);
+    return stow_format(arena, "%s a month (%s)", stow_usd_text(arena, saved_usd),
+                       stow_percent_text(arena, fixed_usd > 0 ? saved_usd / fixed_usd : 0));
+}
+
+static void add_fact(struct stow_node section, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    size_t changes = stow_node_count(stow_get_array(section, "periods"));
+    if (stow_same(stow_get_text(section, "recommended"), "schedule")) {
+        stow_page_fact(page, "Over the day",
+                       stow_format(arena, "Change clusters %zu times", changes),
+                       stow_format(arena, "saves %s on one fixed cluster, after the cost of moving",
+                                   saving_text(section)));
+    } else if (changes > 0) {
+        stow_page_fact(page, "Over the day", "Keep one fixed cluster",
+                       stow_format(arena, "a schedule would save %s, less than the %g%% asked for",
+                                   saving_text(section),
+                                   stow_study_figure(section, "least_saving_percent")));
+    } else {
+        stow_page_fact(page, "Over the day", "Keep one fixed cluster",
+                       "no change of cluster was found that pays for moving the data");
+    }
+}
+
+static struct stow_chart *hourly_chart(struct stow_page *page, const char *title,
+                                       struct stow_axis y)
+{
+    return stow_page_chart(
+        page, (struct stow_chart){
+                  .kind = STOW_LINES, .title = title, .x = {.title = "Hour of the day"}, .y = y});
+}
+
+/* A value holds through its hour, so a line needs a point at both ends of each run. */
+static void add_steps(struct stow_chart *chart, const char *name,
+                      const double values[STOW_DAY_HOURS])
+{
+    stow_chart_series(chart, name);
+    for (int hour = 0; hour < STOW_DAY_HOURS; hour++) {
+        if (hour == 0 || values[hour] != values[hour - 1]) {
+            stow_chart_point(chart, (struct stow_chart_point){.x = hour, .y = values[hour]});
+        }
+        if (hour == STOW_DAY_HOURS - 1 || values[hour] != values[hour + 1]) {
+            stow_chart_point(chart, (struct stow_chart_point){.x = hour + 1, .y = values[hour]});
+        }
+    }
+}
+
+static void draw_load(struct stow_node section, struct stow_page *page)
+{
+    struct stow_chart *chart =
+        hourly_chart(page, "The load", (struct stow_axis){.title = "Requests a second"});
+    STOW_EACH (workload, stow_get_array(section, "workloads")) {
+        double rates[STOW_DAY_HOURS] = {0};
+        size_t hour = 0;
+        STOW_EACH (rate, stow_get_array(workload, "requests_per_s_by_hour")) {
+            rates[hour++ % STOW_DAY_HOURS] = stow_get_number(rate, NULL, STOW_ZERO_OR_MORE);
+        }
+        add_steps(chart, stow_get_text(workload, "name"), rates);
+    }
+}
+
+static void draw_cost(struct stow_node section, struct stow_page *page)
+{
+    double scheduled[STOW_DAY_HOURS];
+    double fixed[STOW_DAY_HOURS];
+    for (int hour = 0; hour < STOW_DAY_HOURS; hour++) {
+        struct stow_node cluster = stow_get(stow_period_at(section, hour), "cluster");
+        scheduled[hour] = stow_get_number_or(cluster, "usd_per_hour", STOW_ZERO_OR_MORE, 0);
+        fixed[hour] = stow_get_number(section, "fixed_usd_per_month", STOW_ZERO_OR_MORE) /
+                      STOW_HOURS_PER_MONTH;
+    }
+    struct stow_chart *chart = hourly_chart(page, "What the clusters cost, without the moves",
+                                            (struct stow_axis){"USD an hour", STOW_USD, false});
+    add_steps(chart, "One fixed cluster", fixed);
+    add_steps(chart, "The schedule", scheduled);
+}
+
+static void view_periods(struct stow_node section, struct stow_page *page)
+{
+    static const struct stow_column columns[] = {
+        {.title = "Period"},
+        {.title = "Machines"},
+        {.title = "A month", .is_number = true},
+        {.title = "Copy before it", .is_number = true},
+        {.title = "Takes", .is_number = true},
+        {.title = "Moves a month", .is_number = true},
+        {0},
+    };
+    struct stow_table *table = stow_page_table(page, columns);
+    STOW_EACH (period, stow_get(section, "periods")) {
+        struct stow_node move = stow_get_object(period, "move");
+        double move_usd =
+            stow_study_figure(move, "overlap_usd") + stow_study_figure(move, "traffic_usd");
+        stow_cell_text(table, stow_period_text(period));
+        stow_cell_text(table, stow_study_machines_text(stow_get_object(period, "cluster")));
+        stow_cell_usd(table, stow_study_figure(period, "usd_per_month"));
+        stow_cell_size(table, stow_study_figure(move, "moved_gib") * STOW_BYTES_PER_GIB);
+        stow_cell_text(table, stow_move_time_text(move));
+        stow_cell_usd(table, move_usd * days_per_month);
+    }
+}
+
+static void add_section(struct stow_node section, struct stow_page *page)
+{
+    bool has_periods = stow_node_count(stow_get(section, "periods")) > 0;
+    double bound_usd = stow_get_number(section, "lower_bound_usd_per_month", STOW_ZERO_OR_MORE);
+    stow_page_heading(page, "Over the day");
+    stow_page_paragraph(
+        page,
+        "One fixed cluster for the peak costs %s a month. %s Even if moving were free, no "
+        "sequence could cost under %s.",
+        stow_study_usd_text(section, "fixed_usd_per_month"),
+        stow_format(
+            page->arena, "Of %s planned for parts of the day, %s.",
+            stow_count_text(page->arena, stow_study_figure(section, "clusters_tried"), "cluster"),
+            has_periods ? stow_format(page->arena, "the cheapest sequence costs %s",
+                                      stow_study_usd_text(section, "usd_per_month"))
+                        : "no sequence costs less"),
+        stow_usd_text(page->arena, floor(bound_usd * 100) / 100));
+    if (has_periods) {
+        view_periods(section, page);
+    }
+    draw_load(section, page);
+    if (has_periods) {
+        draw_cost(section, page);
+    }
+}
+
+void stow_view_periods(struct stow_node plan, struct stow_page *page)
+{
+    STOW_EACH (period, stow_get(stow_get(plan, "schedule"), "periods")) {
+        struct stow_saved_cluster cluster = stow_saved_cluster(period);
+        size_t first_block = page->blocks.count;
+        stow_view_machines(&cluster, page);
+        stow_view_copies(&cluster, page);
+        stow_page_paragraph(page, "Monthly prices here are for running all day.");
+        for (size_t i = first_block; i < page->blocks.count; i++) {
+            struct stow_block *block = &page->blocks.items[i];
+            if (block->kind == STOW_HEADING) {
+                block->text =
+                    stow_format(page->arena, "%s, %s", block->text, stow_period_text(period));
+            }
+        }
+    }
+}
+
+const struct stow_study_view stow_schedule_view = {"schedule", add_fact, add_section};
