@@ -51,14 +51,14 @@ def spread_file(source: Path, spread: str, regions: list[str]) -> Path:
 
 
 def compare(regions: list[str], flags: list[str]) -> list[Result]:
-    """These logs hold few writes or none, so what is never written lives in the first region."""
+    """These logs hold few writes or none, so what is never written lives in the last region."""
     results = []
     for trace, name in NAMES.items():
         facts = json.loads(stowage("trace", "stats", TRACES / name, rounds=1).output)
         scale = SPAN_S / (facts["last_time"] - facts["first_time"])
         for spread in SPREADS:
             path = spread_file(TRACES / name, spread, regions)
-            settings = ["--origin", regions[0], "--time-scale", scale, *flags]
+            settings = ["--origin", regions[-1], "--time-scale", scale, *flags]
             answer = json.loads(stowage("place", path, *settings, rounds=1).output)
             usd = {policy["name"]: policy["usd"] for policy in answer["policies"]}
             was_beaten = "beats it" in answer["policies"][-1].get("note", "")
@@ -67,7 +67,7 @@ def compare(regions: list[str], flags: list[str]) -> list[Result]:
 
 
 def print_table(title: str, results: list[Result]) -> None:
-    groups = {name: [r for r in results if name in (r.trace, r.spread)] for name in NAMES}
+    groups = {name: [r for r in results if r.trace == name] for name in NAMES}
     groups |= {spread: [r for r in results if r.spread == spread] for spread in SPREADS}
     groups["all"] = results
     print(f"\n{title}: cost over the oracle's, as a geometric mean")
