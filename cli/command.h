@@ -43,6 +43,7 @@ extern const struct stow_option stow_common_options[];
 /* Ends with a NULL title. */
 extern const struct stow_command_group stow_command_groups[];
 
+extern const struct stow_command *const stow_setup_commands[];
 extern const struct stow_command *const stow_plan_commands[];
 extern const struct stow_command *const stow_report_commands[];
 extern const struct stow_command *const stow_profile_commands[];

@@ -1,6 +1,7 @@
 #include "cli/command.h"
 
 const struct stow_command_group stow_command_groups[] = {
+    {"Get started", stow_setup_commands},
     {"Plan a cluster", stow_plan_commands},
     {"Size a cache", stow_cache_commands},
     {"Place copies across regions", stow_place_commands},

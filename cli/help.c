@@ -2,10 +2,23 @@
 
 #include <string.h>
 
+#include "cli/parse.h"
+
 enum {
     HELP_WIDTH = 100,
     TERM_WIDTH = 32
 };
+
+const char *const stow_exit_meanings[] = {"done",
+                                          "something outside failed",
+                                          "bad usage or input",
+                                          "no plan meets the needs",
+                                          "a check failed",
+                                          NULL};
+
+const char *const stow_first_examples[] = {"stowage init --out-file spec.yaml",
+                                           "stowage plan spec.yaml",
+                                           "stowage plan spec.yaml --out-file plan.html", NULL};
 
 /* Continues a line that is `indent` columns in. */
 static void put_wrapped(const char *text, size_t indent, struct stow_buffer *out)
@@ -36,11 +49,26 @@ static void put_entry(const char *term, const char *meaning, struct stow_buffer 
     put_wrapped(meaning, TERM_WIDTH, out);
 }
 
-static const char *with_arguments(const struct stow_command *command, struct stow_arena *arena)
+const char *stow_command_usage(const struct stow_command *command, struct stow_arena *arena)
 {
     bool has_arguments = command->arguments && command->arguments[0];
     return has_arguments ? stow_format(arena, "%s %s", command->name, command->arguments)
                          : command->name;
+}
+
+const char *stow_option_usage(const struct stow_option *option, struct stow_arena *arena)
+{
+    return stow_format(arena, "--%s%s%s", option->name, option->value ? " " : "",
+                       option->value ? option->value : "");
+}
+
+const char *stow_command_description(const struct stow_command *command, struct stow_arena *arena)
+{
+    struct stow_texts lines = stow_split(
+        arena,
+        stow_format(arena, "%s.\n%s", command->summary, command->details ? command->details : ""),
+        '\n');
+    return stow_join(arena, &lines, " ");
 }
 
 static void put_group(const struct stow_command_group *group, const char *prefix,
@@ -56,49 +84,39 @@ static void put_group(const struct stow_command_group *group, const char *prefix
             stow_buffer_format(out, "\n%s:\n", group->title);
             has_title = true;
         }
-        put_entry(with_arguments(command, out->arena), command->summary, out);
+        put_entry(stow_command_usage(command, out->arena), command->summary, out);
     }
 }
 
 void stow_help_overview(const char *prefix, struct stow_buffer *out)
 {
-    stow_buffer_text(out,
-                     "stowage finds the cheapest way to store and serve your data in the cloud.\n\n"
-                     "Usage: stowage COMMAND [ARGUMENTS] [options]\n"
-                     "       stowage COMMAND --help\n"
-                     "       stowage --version\n");
+    stow_buffer_text(out, "stowage " STOW_PURPOSE ".\n\n"
+                          "Usage: stowage COMMAND [ARGUMENTS] [options]\n"
+                          "       stowage COMMAND --help\n"
+                          "       stowage --version\n");
     for (const struct stow_command_group *group = stow_command_groups; group->title; group++) {
         put_group(group, prefix, out);
     }
-    stow_buffer_text(out, "\nExamples:\n"
-                          "  stowage example demo > spec.json\n"
-                          "  stowage plan spec.json\n"
-                          "  stowage catalog show aws:us-east-1 --family i4i\n\n"
-                          "Exit status: 0 done, 1 something outside failed, 2 bad usage or input,\n"
-                          "3 no plan meets the needs, 4 a check failed.\n");
-}
-
-static void put_options(const struct stow_option *options, struct stow_buffer *out)
-{
-    for (const struct stow_option *option = options; option && option->name; option++) {
-        const char *term =
-            stow_format(out->arena, "--%s%s%s", option->name, option->value ? " " : "",
-                        option->value ? option->value : "");
-        put_entry(term, option->help, out);
+    stow_buffer_text(out, "\nExamples:\n");
+    for (size_t i = 0; stow_first_examples[i]; i++) {
+        stow_buffer_format(out, "  %s\n", stow_first_examples[i]);
+    }
+    stow_buffer_text(out, "\nExit status:\n");
+    for (size_t i = 0; stow_exit_meanings[i]; i++) {
+        stow_buffer_format(out, "  %zu  %s\n", i, stow_exit_meanings[i]);
     }
 }
 
 void stow_help_command(const struct stow_command *command, struct stow_buffer *out)
 {
-    stow_buffer_format(out, "Usage: stowage %s [options]\n\n", with_arguments(command, out->arena));
-    put_wrapped(stow_format(out->arena, "%s. %s", command->summary,
-                            command->details ? command->details : ""),
-                0, out);
+    stow_buffer_format(out, "Usage: stowage %s [options]\n\n",
+                       stow_command_usage(command, out->arena));
+    put_wrapped(stow_command_description(command, out->arena), 0, out);
     stow_buffer_text(out, "\nOptions:\n");
-    for (size_t i = 0; i < STOW_MOST_OPTION_GROUPS; i++) {
-        put_options(command->options[i], out);
+    struct stow_option_list options = stow_all_options(command, out->arena);
+    for (size_t i = 0; i < options.count; i++) {
+        put_entry(stow_option_usage(options.items[i], out->arena), options.items[i]->help, out);
     }
-    put_options(stow_common_options, out);
     stow_buffer_text(out, "\nExamples:\n");
     for (size_t i = 0; i < STOW_MOST_EXAMPLES && command->examples[i]; i++) {
         stow_buffer_format(out, "  %s\n", command->examples[i]);

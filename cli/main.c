@@ -73,11 +73,11 @@ static void dispatch(struct stow_texts words, struct stow_call *call)
     }
     if (call->command) {
         stow_help_command(call->command, &text);
-    } else if (stow_same(first, "--version")) {
+    } else if (stow_same(first, "--version") || stow_same(first, "version")) {
         stow_buffer_text(&text, "stowage " STOW_VERSION "\n");
     } else if (wants_help && (first[0] == '-' || !first[0])) {
         stow_help_overview("", &text);
-    } else if (wants_help && stow_is_command_family(first, call->arena)) {
+    } else if (wants_help && stow_family_members(first, call->arena).count > 0) {
         stow_help_overview(first, &text);
     } else if (words.count == 0) {
         stow_help_overview("", &text);

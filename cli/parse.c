@@ -4,18 +4,26 @@
 
 #include "base/suggest.h"
 
-struct commands {
-    STOW_LIST(const struct stow_command *) list;
-    struct stow_texts names;
-};
-
-static struct commands all_commands(struct stow_arena *arena)
+struct stow_command_list stow_all_commands(struct stow_arena *arena)
 {
-    struct commands all = {0};
+    struct stow_command_list all = {0};
     for (const struct stow_command_group *group = stow_command_groups; group->title; group++) {
         for (size_t i = 0; group->commands[i]; i++) {
-            STOW_PUSH(arena, &all.list, group->commands[i]);
-            STOW_PUSH(arena, &all.names, group->commands[i]->name);
+            STOW_PUSH(arena, &all, group->commands[i]);
+        }
+    }
+    return all;
+}
+
+struct stow_option_list stow_all_options(const struct stow_command *command,
+                                         struct stow_arena *arena)
+{
+    struct stow_option_list all = {0};
+    for (size_t i = 0; i <= STOW_MOST_OPTION_GROUPS; i++) {
+        const struct stow_option *option =
+            i < STOW_MOST_OPTION_GROUPS ? command->options[i] : stow_common_options;
+        for (; option && option->name; option++) {
+            STOW_PUSH(arena, &all, option);
         }
     }
     return all;
@@ -29,77 +37,98 @@ static const char *first_two(const struct stow_texts *words, struct stow_arena *
 
 const struct stow_command *stow_take_command(struct stow_texts *words, struct stow_arena *arena)
 {
-    struct commands all = all_commands(arena);
-    for (size_t i = 0; i < all.list.count && words->count > 0; i++) {
-        const char *name = all.list.items[i]->name;
+    struct stow_command_list all = stow_all_commands(arena);
+    for (size_t i = 0; i < all.count && words->count > 0; i++) {
+        const char *name = all.items[i]->name;
         size_t length = strchr(name, ' ') ? 2 : 1;
         if (length <= words->count &&
             stow_same(name, length == 2 ? first_two(words, arena) : words->items[0])) {
             words->items += length;
             words->count -= length;
-            return all.list.items[i];
+            return all.items[i];
         }
     }
     return NULL;
 }
 
-static struct stow_texts family_members(const char *word, struct stow_arena *arena)
+struct stow_texts stow_first_words(struct stow_arena *arena)
 {
-    struct commands all = all_commands(arena);
+    struct stow_command_list all = stow_all_commands(arena);
+    struct stow_texts words = {0};
+    for (size_t i = 0; i < all.count; i++) {
+        const char *name = all.items[i]->name;
+        stow_texts_add_once(arena, &words, stow_text_copy(arena, name, strcspn(name, " ")));
+    }
+    return words;
+}
+
+struct stow_texts stow_family_members(const char *word, struct stow_arena *arena)
+{
+    struct stow_command_list all = stow_all_commands(arena);
     const char *prefix = stow_format(arena, "%s ", word);
     struct stow_texts members = {0};
-    for (size_t i = 0; i < all.names.count; i++) {
-        if (stow_starts_with(all.names.items[i], prefix)) {
-            STOW_PUSH(arena, &members, all.names.items[i] + strlen(prefix));
+    for (size_t i = 0; i < all.count; i++) {
+        if (stow_starts_with(all.items[i]->name, prefix)) {
+            STOW_PUSH(arena, &members, all.items[i]->name + strlen(prefix));
         }
     }
     return members;
 }
 
-bool stow_is_command_family(const char *word, struct stow_arena *arena)
+/* A word that is the second of a command's two, as "stats" is, was hardly a slip of the finger. */
+static const char *suggest_command(const char *word, struct stow_arena *arena)
 {
-    return family_members(word, arena).count > 0;
+    struct stow_command_list all = stow_all_commands(arena);
+    for (size_t i = 0; i < all.count; i++) {
+        if (stow_ends_with(all.items[i]->name, stow_format(arena, " %s", word))) {
+            return stow_format(arena, "did you mean \"%s\"?", all.items[i]->name);
+        }
+    }
+    struct stow_texts first_words = stow_first_words(arena);
+    return stow_suggest(arena, word, &first_words);
 }
 
 void stow_fail_unknown_command(const struct stow_texts *words, struct stow_arena *arena,
                                struct stow_error *err)
 {
     const char *word = words->items[0];
-    struct stow_texts members = family_members(word, arena);
-    if (members.count > 0 && words->count == 1) {
+    struct stow_texts members = stow_family_members(word, arena);
+    if (word[0] == '-') {
+        stow_error_set(err, STOW_EINPUT,
+                       "%s is not a command, and options go after the command; see `stowage "
+                       "--help`",
+                       word);
+    } else if (members.count == 0) {
+        stow_error_set(err, STOW_EINPUT, "`%s` is not a command; %s", word,
+                       suggest_command(word, arena));
+    } else if (words->count == 1 || words->items[1][0] == '-') {
         stow_error_set(err, STOW_EINPUT, "`%s` needs one of: %s", word,
                        stow_join(arena, &members, ", "));
-    } else if (members.count > 0) {
+    } else {
         stow_error_set(err, STOW_EINPUT, "`%s` is not a command; %s", first_two(words, arena),
                        stow_suggest(arena, words->items[1], &members));
-    } else {
-        struct commands all = all_commands(arena);
-        struct stow_texts first_words = {0};
-        for (size_t i = 0; i < all.names.count; i++) {
-            const char *name = all.names.items[i];
-            stow_texts_add_once(arena, &first_words,
-                                stow_text_copy(arena, name, strcspn(name, " ")));
-        }
-        stow_error_set(err, STOW_EINPUT, "`%s` is not a command; %s", word,
-                       stow_suggest(arena, word, &first_words));
     }
 }
 
+/* Names are compared without their dashes, which would make any two look alike. */
 static const struct stow_option *find_option(const char *flag, const struct stow_call *call)
 {
-    struct stow_texts flags = {0};
-    for (size_t i = 0; i <= STOW_MOST_OPTION_GROUPS; i++) {
-        const struct stow_option *option =
-            i < STOW_MOST_OPTION_GROUPS ? call->command->options[i] : stow_common_options;
-        for (; option && option->name; option++) {
-            STOW_PUSH(call->arena, &flags, stow_format(call->arena, "--%s", option->name));
-            if (stow_same(flags.items[flags.count - 1], flag)) {
-                return option;
-            }
+    struct stow_option_list options = stow_all_options(call->command, call->arena);
+    struct stow_texts names = {0};
+    for (size_t i = 0; i < options.count; i++) {
+        if (stow_starts_with(flag, "--") && stow_same(flag + 2, options.items[i]->name)) {
+            return options.items[i];
         }
+        STOW_PUSH(call->arena, &names, options.items[i]->name);
     }
-    stow_error_set(call->err, STOW_EINPUT, "%s is not an option of `%s`; %s", flag,
-                   call->command->name, stow_suggest(call->arena, flag, &flags));
+    const char *typed = flag + strspn(flag, "-");
+    bool means_out_file = stow_same(typed, "o") || stow_starts_with(typed, "output");
+    const char *nearest = means_out_file ? "out-file" : stow_nearest(typed, &names);
+    const char *command = call->command->name;
+    stow_error_set(call->err, STOW_EINPUT,
+                   "%s is not an option of `%s`; %s`stowage %s --help` lists them", flag, command,
+                   nearest ? stow_format(call->arena, "did you mean \"--%s\"? ", nearest) : "",
+                   command);
     return NULL;
 }
 
