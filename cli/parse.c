@@ -111,6 +111,20 @@ void stow_fail_unknown_command(const struct stow_texts *words, struct stow_arena
 }
 
 /* Names are compared without their dashes, which would make any two look alike. */
+static const char *nearest_option(const char *flag, const struct stow_texts *names)
+{
+    const char *typed = flag + strspn(flag, "-");
+    if (stow_same(typed, "o") || stow_starts_with(typed, "output")) {
+        return "out-file";
+    }
+    for (size_t i = 0; i < names->count && typed[0]; i++) {
+        if (stow_starts_with(names->items[i], typed)) {
+            return names->items[i];
+        }
+    }
+    return stow_nearest(typed, names);
+}
+
 static const struct stow_option *find_option(const char *flag, const struct stow_call *call)
 {
     struct stow_option_list options = stow_all_options(call->command, call->arena);
@@ -121,9 +135,7 @@ static const struct stow_option *find_option(const char *flag, const struct stow
         }
         STOW_PUSH(call->arena, &names, options.items[i]->name);
     }
-    const char *typed = flag + strspn(flag, "-");
-    bool means_out_file = stow_same(typed, "o") || stow_starts_with(typed, "output");
-    const char *nearest = means_out_file ? "out-file" : stow_nearest(typed, &names);
+    const char *nearest = nearest_option(flag, &names);
     const char *command = call->command->name;
     stow_error_set(call->err, STOW_EINPUT,
                    "%s is not an option of `%s`; %s`stowage %s --help` lists them", flag, command,

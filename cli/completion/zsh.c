@@ -33,7 +33,7 @@ static const char *action_for(const char *title, struct stow_values values,
         [STOW_LISTED_VALUE] = stow_format(arena, "(%s)", values.words ? values.words : ""),
     };
     return stow_format(arena, ":%s:%s", stow_with_backslashes(arena, title, ":"),
-                       actions[values.kind]);
+                       stow_with_backslashes(arena, actions[values.kind], ":"));
 }
 
 /* `before` is "" or a family's name and a space. */
