@@ -112,6 +112,27 @@ bool stow_predict(const struct stow_variant *variant, double requests_per_s,
     return true;
 }
 
+bool stow_predict_within(const struct stow_variant *variant, double requests_per_s,
+                         double most_p99_ms, struct stow_point *point)
+{
+    if (!stow_predict(variant, requests_per_s, point)) {
+        return false;
+    }
+    for (size_t i = 1; i < variant->point_count && point->p99_ms > most_p99_ms; i++) {
+        const struct stow_point *slow = &variant->points[i - 1];
+        const struct stow_point *fast = &variant->points[i];
+        if (fast->requests_per_s > requests_per_s && fast->p99_ms <= most_p99_ms) {
+            /* fmax() passes over the NAN of a slower point whose latency is unknown. */
+            double back = fmax((most_p99_ms - fast->p99_ms) / (slow->p99_ms - fast->p99_ms), 0);
+            double span = fast->requests_per_s - slow->requests_per_s;
+            stow_predict(variant, fast->requests_per_s - back * span, point);
+            point->requests_per_s = requests_per_s;
+            point->p99_ms = fmin(point->p99_ms, most_p99_ms);
+        }
+    }
+    return true;
+}
+
 double stow_top_rate(const struct stow_profile *profile)
 {
     double top = 0;

@@ -50,6 +50,12 @@ cJSON *stow_profile_write(const struct stow_profile *profile, struct stow_arena 
 bool stow_predict(const struct stow_variant *variant, double requests_per_s,
                   struct stow_point *point);
 
+/* The same, but a container too slow for `most_p99_ms` gets the size of the nearest higher rate
+ * that is fast enough, if there is one. The smallest containers are often the slowest: a single
+ * burst meets their limits. Less load cannot make the larger one slower. */
+bool stow_predict_within(const struct stow_variant *variant, double requests_per_s,
+                         double most_p99_ms, struct stow_point *point);
+
 /* The highest rate of any variant. */
 double stow_top_rate(const struct stow_profile *profile);
 
