@@ -23,6 +23,7 @@ struct run {
     struct stow_evidence *evidence;
     struct stow_oracle *oracle;
     struct stow_reuse *reuse;
+    struct stow_records *records;
     STOW_LIST(struct stow_touch) touches;
     double due_s;
     bool is_warm;
@@ -44,6 +45,8 @@ static void add_policy(struct run *run, const struct stow_policy *policy)
     }
     struct stow_stock *stock = &replay->stocks[index];
     *stock = stow_stock_new(billing, &run->evidence->trails, replay->span_s, run->arena);
+    stock->holders = replay->stocks[0].holders;
+    stock->bit = (stow_holders)(1U << index);
     stock->records_puts |= policy->needs_put_time;
     replay->rules[index] = (struct stow_rule){
         .policy = policy,
@@ -75,11 +78,11 @@ static inline double held_now(const struct stow_rule *rule, uint32_t copy, doubl
     return STOW_NOT_HELD;
 }
 
-static inline void settle(struct stow_rule *rule, const struct stow_copy_access *access)
+static inline void settle(struct stow_rule *rule, const struct stow_copy_access *access,
+                          double former_bytes)
 {
     if (rule->lru) {
-        stow_recency_settle(rule->lru, access->copy, stow_stock_held(rule->stock, access->copy),
-                            access->time_s);
+        stow_recency_settle(rule->lru, access->copy, former_bytes, access->time_s);
     }
 }
 
@@ -113,7 +116,7 @@ static inline enum stow_serving serve(struct run *run, struct stow_rule *rule,
                           : policy->keeps(rule, trail, read, held_bytes != STOW_NOT_HELD);
     struct stow_fetched fetch = stow_stock_read(rule->stock, read, held_bytes, keeps);
     if (!is_blind) {
-        settle(rule, read);
+        settle(rule, read, held_bytes);
     }
     if (held_bytes >= read->bytes) {
         return STOW_SERVED_BY_HIT;
@@ -153,10 +156,11 @@ static bool is_local_write(const struct run *run, const struct stow_copy_access 
 static void replay_change(struct run *run, const struct stow_copy_access *change)
 {
     struct stow_replay *replay = run->replay;
+    double held_bytes[STOW_MOST_POLICIES];
     for (size_t i = 0; i < replay->policy_count; i++) {
-        double held_bytes = held_now(&replay->rules[i], change->copy, change->time_s);
-        if (held_bytes != STOW_NOT_HELD) {
-            stow_stock_drop(&replay->stocks[i], change->copy, held_bytes, change->time_s);
+        held_bytes[i] = held_now(&replay->rules[i], change->copy, change->time_s);
+        if (held_bytes[i] != STOW_NOT_HELD) {
+            stow_stock_drop(&replay->stocks[i], change->copy, held_bytes[i], change->time_s);
         }
     }
     stow_evidence_change(run->evidence, change);
@@ -178,7 +182,7 @@ static void replay_change(struct run *run, const struct stow_copy_access *change
         if (is_sent || (is_local && rule->policy->keeps(rule, trail, change, false))) {
             stow_stock_put(rule->stock, change->copy, change->bytes, change->time_s);
         }
-        settle(rule, change);
+        settle(rule, change, held_bytes[i]);
     }
 }
 
@@ -218,37 +222,24 @@ static inline uint64_t whole_distance(const struct run *run, const struct stow_t
     return (uint64_t)fmin(between_bytes + (double)touch->former_bytes, 0x1p63);
 }
 
-STOW_PREFETCHER void prefetch(const struct run *run, uint32_t copy)
+static void cover_copies(struct run *run, const struct stow_copy_access *accesses, size_t count)
 {
-    stow_slot_prefetch(&run->evidence->trails, copy, sizeof(struct stow_trail));
-    stow_oracle_prefetch(run->oracle, copy);
-    for (size_t i = 0; i < run->replay->policy_count; i++) {
-        const struct stow_rule *rule = &run->replay->rules[i];
-        stow_slot_prefetch(&rule->stock->put_times, copy, sizeof(double));
-        if (rule->lru) {
-            stow_recency_prefetch(rule->lru, copy);
-        }
+    uint32_t last_copy = 0;
+    for (size_t i = 0; i < count; i++) {
+        last_copy = accesses[i].copy > last_copy ? accesses[i].copy : last_copy;
     }
-}
-
-STOW_PREFETCHER void prefetch_neighbours(const struct run *run, uint32_t copy)
-{
-    for (size_t i = 0; i < run->replay->policy_count; i++) {
-        if (run->replay->rules[i].lru) {
-            stow_recency_prefetch_neighbours(run->replay->rules[i].lru, copy);
-        }
-    }
+    stow_records_cover(run->records, (size_t)last_copy + 1);
 }
 
 static void replay_batch(struct run *run, const struct stow_copy_access *accesses, size_t count)
 {
     struct stow_replay *replay = run->replay;
     const struct stow_touch *touch = find_distances(run, accesses, count);
+    cover_copies(run, accesses, count);
     for (size_t i = 0; i < count; i++) {
         const struct stow_copy_access *access = &accesses[i];
         if (i + PREFETCH_DISTANCE < count) {
-            prefetch(run, access[PREFETCH_DISTANCE].copy);
-            prefetch_neighbours(run, access[PREFETCH_DISTANCE / 2].copy);
+            stow_record_prefetch(run->records, access[PREFETCH_DISTANCE].copy);
         }
         if (access->time_s >= run->due_s) {
             run->due_s = stow_rules_decide(replay->rules, replay->policy_count, access->time_s);
@@ -305,6 +296,28 @@ static void finish(struct run *run)
     }
 }
 
+/* What an eviction needs comes first, in one cache line. */
+static struct stow_records *join_records(struct run *run)
+{
+    struct stow_replay *replay = run->replay;
+    struct stow_records *records = STOW_NEW(run->arena, struct stow_records, 1);
+    records->all.arena = run->arena;
+    stow_records_add_field(records, &run->evidence->trails, sizeof(struct stow_trail));
+    stow_records_add_field(records, replay->stocks[0].holders, sizeof(stow_holders));
+    for (size_t i = 0; i < replay->policy_count; i++) {
+        if (replay->rules[i].lru) {
+            stow_records_add_field(records, &replay->rules[i].lru->places, sizeof(uint32_t));
+        }
+    }
+    for (size_t i = 0; i < replay->policy_count; i++) {
+        if (replay->stocks[i].records_puts) {
+            stow_records_add_field(records, &replay->stocks[i].put_times, sizeof(double));
+        }
+    }
+    stow_oracle_join(run->oracle, records);
+    return records;
+}
+
 struct stow_replay *stow_replay(const struct stow_trace *trace,
                                 const struct stow_replay_settings *settings,
                                 struct stow_arena *arena, struct stow_error *err)
@@ -328,6 +341,8 @@ struct stow_replay *stow_replay(const struct stow_trace *trace,
             add_policy(&run, policies[i]);
         }
     }
+    run.records = join_records(&run);
+    stow_records_cover(run.records, stow_trace_facts(trace)->object_count);
     struct stow_accesses *source = stow_accesses_start(trace, settings->accesses, arena, err);
     const struct stow_copy_access *accesses = NULL;
     for (size_t count = 0; stow_accesses_next(source, &accesses, &count);) {

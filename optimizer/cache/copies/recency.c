@@ -1,48 +1,94 @@
 #include "optimizer/cache/copies/recency.h"
 
+#include <string.h>
+
+enum {
+    WORD_BITS = 64,
+    LEAST_ROOM = 4096,
+    /* Of places to held copies, once the queue has closed up. */
+    ROOM_RATIO = 4,
+    PREFETCH_DISTANCE = 16,
+};
+
 struct stow_recency stow_recency_new(struct stow_stock *stock, double capacity_bytes,
                                      struct stow_arena *arena)
 {
     return (struct stow_recency){
-        .stock = stock, .links = {.arena = arena}, .capacity_bytes = capacity_bytes};
+        .stock = stock, .places = {.arena = arena}, .capacity_bytes = capacity_bytes};
 }
 
-/* Returns the bytes that the item held. */
-static double unlink_item(struct stow_recency *lru, struct stow_recency_link *links, uint32_t item)
+static inline bool is_in_use(const struct stow_recency *lru, size_t place)
 {
-    struct stow_recency_link link = links[item];
-    links[link.older].newer = link.newer;
-    links[link.newer].older = link.older;
-    links[item].bytes_plus_one = 0;
-    lru->held_bytes -= link.bytes_plus_one - 1;
-    return link.bytes_plus_one - 1;
+    return lru->in_use[place / WORD_BITS] >> place % WORD_BITS & 1;
+}
+
+static inline void flip(struct stow_recency *lru, size_t place)
+{
+    lru->in_use[place / WORD_BITS] ^= UINT64_C(1) << place % WORD_BITS;
+}
+
+static inline void enqueue(struct stow_recency *lru, uint32_t copy)
+{
+    *STOW_SLOT(&lru->places, uint32_t, copy) = (uint32_t)lru->end;
+    lru->queue[lru->end] = copy;
+    flip(lru, lru->end++);
+}
+
+static void close_up(struct stow_recency *lru)
+{
+    struct stow_arena *arena = lru->places.arena;
+    size_t count = 0;
+    for (size_t place = lru->oldest; place < lru->end; place++) {
+        lru->queue[count] = lru->queue[place];
+        count += is_in_use(lru, place);
+    }
+    lru->room = ROOM_RATIO * count + LEAST_ROOM; /* Below 2^32, by STOW_MOST_OBJECTS. */
+    size_t word_count = lru->room / WORD_BITS + 1;
+    lru->queue = stow_resize(arena, lru->queue, lru->room, sizeof *lru->queue);
+    lru->in_use = stow_resize(arena, lru->in_use, word_count, sizeof *lru->in_use);
+    memset(lru->in_use, 0, word_count * sizeof *lru->in_use);
+    lru->oldest = 0;
+    for (lru->end = 0; lru->end < count;) {
+        if (lru->end + PREFETCH_DISTANCE < count) {
+            stow_slot_prefetch(&lru->places, lru->queue[lru->end + PREFETCH_DISTANCE]);
+        }
+        enqueue(lru, lru->queue[lru->end]);
+    }
 }
 
 void stow_recency_resize(struct stow_recency *lru, double capacity_bytes, double now_s)
 {
-    struct stow_recency_link *links = STOW_SLOT(&lru->links, struct stow_recency_link, 0);
     lru->capacity_bytes = capacity_bytes;
-    while (lru->held_bytes > capacity_bytes && links[0].newer != 0) {
-        uint32_t oldest = links[0].newer;
-        stow_stock_drop(lru->stock, oldest - 1, unlink_item(lru, links, oldest), now_s);
-        __builtin_prefetch(&links[links[links[0].newer].newer], 1);
+    for (; lru->held_bytes > capacity_bytes && lru->oldest < lru->end; lru->oldest++) {
+        size_t ahead = lru->oldest + PREFETCH_DISTANCE;
+        if (ahead < lru->end && is_in_use(lru, ahead)) {
+            stow_slot_prefetch(lru->stock->trails, lru->queue[ahead]);
+        }
+        if (is_in_use(lru, lru->oldest)) {
+            uint32_t copy = lru->queue[lru->oldest];
+            double bytes = stow_stock_held(lru->stock, copy);
+            lru->held_bytes -= bytes;
+            stow_stock_drop(lru->stock, copy, bytes, now_s);
+        }
     }
 }
 
-void stow_recency_settle(struct stow_recency *lru, uint32_t copy, double held_bytes, double now_s)
+void stow_recency_settle(struct stow_recency *lru, uint32_t copy, double former_bytes, double now_s)
 {
-    uint32_t item = copy + 1;
-    struct stow_recency_link *links = STOW_SLOT(&lru->links, struct stow_recency_link, item) - item;
-    if (links[item].bytes_plus_one > 0) {
-        unlink_item(lru, links, item);
+    if (former_bytes != STOW_NOT_HELD) {
+        flip(lru, *STOW_SLOT(&lru->places, uint32_t, copy));
+        lru->held_bytes -= former_bytes;
     }
-    if (held_bytes == STOW_NOT_HELD) {
+    double bytes = stow_stock_held(lru->stock, copy);
+    if (bytes == STOW_NOT_HELD) {
         return;
     }
-    links[item] =
-        (struct stow_recency_link){.older = links[0].older, .bytes_plus_one = held_bytes + 1};
-    links[links[0].older].newer = item;
-    links[0].older = item;
-    lru->held_bytes += held_bytes;
-    stow_recency_resize(lru, lru->capacity_bytes, now_s);
+    if (lru->end == lru->room) {
+        close_up(lru);
+    }
+    enqueue(lru, copy);
+    lru->held_bytes += bytes;
+    if (lru->held_bytes > lru->capacity_bytes) {
+        stow_recency_resize(lru, lru->capacity_bytes, now_s);
+    }
 }

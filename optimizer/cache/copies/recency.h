@@ -1,18 +1,21 @@
-/* recency.h: the order of use of a stock's copies, for policies that hold a set number of bytes. */
+/* recency.h: the order of use of a stock's copies, for policies that hold a set number of bytes.
+ *
+ * Each use takes the next place in a queue, and clears the bit of the copy's former place. Eviction
+ * walks the queue from its old end. Unlike a linked list, that touches no neighbour in memory, and
+ * the next victims are known in time to prefetch them. */
 #ifndef STOW_OPTIMIZER_CACHE_COPIES_RECENCY_H
 #define STOW_OPTIMIZER_CACHE_COPIES_RECENCY_H
 
 #include "optimizer/cache/copies/stock.h"
 
-struct stow_recency_link {
-    uint32_t older;
-    uint32_t newer;
-    double bytes_plus_one; /* 0 outside the ring. */
-};
-
 struct stow_recency {
     struct stow_stock *stock;
-    struct stow_slots links; /* A ring. Item 0 is its head, and copy n is item n + 1. */
+    struct stow_slots places; /* By copy, a uint32_t that is valid while the stock holds it. */
+    uint32_t *queue;          /* Of copies. */
+    uint64_t *in_use;         /* A bit for each place. */
+    size_t oldest;
+    size_t end;
+    size_t room;
     double held_bytes;
     double capacity_bytes;
 };
@@ -20,24 +23,11 @@ struct stow_recency {
 struct stow_recency stow_recency_new(struct stow_stock *stock, double capacity_bytes,
                                      struct stow_arena *arena);
 
-/* Makes the copy the latest used, or forgets it if it is STOW_NOT_HELD. Then evicts to fit. */
-void stow_recency_settle(struct stow_recency *lru, uint32_t copy, double held_bytes, double now_s);
+/* Call it when the stock has served an access, with what it held of the copy before. Makes the copy
+ * the latest used if it is held now, and then evicts to fit. */
+void stow_recency_settle(struct stow_recency *lru, uint32_t copy, double former_bytes,
+                         double now_s);
 
 void stow_recency_resize(struct stow_recency *lru, double capacity_bytes, double now_s);
-
-STOW_PREFETCHER void stow_recency_prefetch(const struct stow_recency *lru, uint32_t copy)
-{
-    stow_slot_prefetch(&lru->links, copy + 1ULL, sizeof(struct stow_recency_link));
-}
-
-/* For a copy whose own link was asked for a little earlier. */
-STOW_PREFETCHER void stow_recency_prefetch_neighbours(const struct stow_recency *lru, uint32_t copy)
-{
-    const struct stow_recency_link *links = (const void *)lru->links.items;
-    if (copy + 1ULL < lru->links.count) {
-        __builtin_prefetch(&links[links[copy + 1].older], 1);
-        __builtin_prefetch(&links[links[copy + 1].newer], 1);
-    }
-}
 
 #endif

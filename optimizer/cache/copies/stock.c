@@ -12,7 +12,9 @@ struct stow_stock stow_stock_new(struct stow_billing billing, struct stow_slots 
         .trails = trails,
         .packs = billing.pack_bytes > 0 ? stow_packs_new(billing, ledger, arena) : NULL,
         .records_puts = billing.min_s > 0,
-        .is_held = {.arena = arena},
+        .holders =
+            stow_copy(arena, &(struct stow_slots){.arena = arena}, 1, sizeof(struct stow_slots)),
+        .bit = 1,
         .surplus = {.arena = arena},
         .put_times = {.arena = arena},
     };
@@ -33,7 +35,7 @@ void stow_stock_put(struct stow_stock *stock, uint32_t copy, double bytes, doubl
     usage->puts += demand.puts;
     usage->put_bytes += bytes;
     stow_ledger_hold(stock->ledger, time_s, demand.billed_bytes);
-    *STOW_SLOT(&stock->is_held, uint8_t, copy / 8) |= (uint8_t)(1U << copy % 8);
+    *STOW_SLOT(stock->holders, stow_holders, copy) |= stock->bit;
     set_size(stock, copy, bytes);
     if (stock->records_puts) {
         *STOW_SLOT(&stock->put_times, double, copy) = time_s;
@@ -54,7 +56,7 @@ void stow_stock_enlarge(struct stow_stock *stock, uint32_t copy, double held_byt
 
 void stow_stock_drop(struct stow_stock *stock, uint32_t copy, double held_bytes, double time_s)
 {
-    *STOW_SLOT(&stock->is_held, uint8_t, copy / 8) &= (uint8_t) ~(1U << copy % 8);
+    *STOW_SLOT(stock->holders, stow_holders, copy) &= (stow_holders)~stock->bit;
     if (stow_is_packed(&stock->billing, held_bytes)) {
         stow_packs_drop(stock->packs, copy, time_s);
         return;

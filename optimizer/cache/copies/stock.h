@@ -13,13 +13,18 @@
 /* In place of the bytes held, since a copy may be empty. */
 #define STOW_NOT_HELD (-1.0)
 
+typedef uint16_t stow_holders;
+
 struct stow_stock {
     struct stow_billing billing;
     struct stow_ledger *ledger;
     struct stow_slots *trails;
-    struct stow_packs *packs;  /* NULL without packing. */
-    bool records_puts;         /* Set it for stow_stock_put_s(). */
-    struct stow_slots is_held; /* A bit for each copy. */
+    struct stow_packs *packs; /* NULL without packing. */
+    bool records_puts;        /* Set it for stow_stock_put_s(). */
+    /* For each copy a stow_holders. Stocks of the same copies may share it, each with its own bit,
+     * so that one cache line answers for them all. */
+    struct stow_slots *holders;
+    stow_holders bit;
     struct stow_slots surplus; /* Bytes held beyond the trail's. Empty while none differ. */
     struct stow_slots put_times;
 };
@@ -35,7 +40,7 @@ struct stow_stock stow_stock_new(struct stow_billing billing, struct stow_slots 
 
 static inline bool stow_stock_has(const struct stow_stock *stock, uint32_t copy)
 {
-    return copy / 8 < stock->is_held.count && stock->is_held.items[copy / 8] >> copy % 8 & 1;
+    return *STOW_SLOT(stock->holders, stow_holders, copy) & stock->bit;
 }
 
 static inline double stow_stock_held(struct stow_stock *stock, uint32_t copy)

@@ -2,10 +2,9 @@
 
 #include <math.h>
 
-#include "optimizer/cache/copies/slots.h"
-
 enum {
-    MOST_LAYERS = 8
+    MOST_LAYERS = 8,
+    LAYERS_MASK = (1 << 30) - 1, /* Above STOW_MOST_OBJECTS. */
 };
 
 /* The first `bytes` of a copy were last read at `time_s`. */
@@ -21,13 +20,22 @@ struct layers {
     size_t count;
 };
 
+/* One cache line. The floats hold only what is still to repay a PUT or a block, so their rounding
+ * is under a millionth of that. */
 struct copy {
     struct layer latest;
-    /* What the past that holds the copy has used beyond the other, and since when. */
-    struct stow_usage lead;
+    /* The lead: what the past that holds the copy has used beyond the other, and since when. */
     double lead_since_s;
-    uint32_t layers_plus_one; /* 0 while all its reads have had one size. */
-    bool is_current;
+    double fetched_bytes;
+    double stored_byte_s;
+    float hits;
+    float hit_bytes;
+    float gets;
+    float fetches;
+    float put_bytes;
+    uint32_t layers_plus_one : 30; /* 0 while all its reads have had one size. */
+    uint32_t has_put : 1;
+    uint32_t is_current : 1;
 };
 
 struct stow_oracle {
@@ -51,16 +59,16 @@ struct stow_oracle *stow_oracle_new(struct stow_route route, struct stow_billing
     return oracle;
 }
 
-void stow_oracle_prefetch(const struct stow_oracle *oracle, uint32_t copy)
+void stow_oracle_join(struct stow_oracle *oracle, struct stow_records *records)
 {
-    stow_slot_prefetch(&oracle->copies, copy, sizeof(struct copy));
+    stow_records_add_field(records, &oracle->copies, sizeof(struct copy));
 }
 
 static struct layers *layers_of(struct stow_oracle *oracle, struct copy *copy)
 {
     if (copy->layers_plus_one == 0) {
         STOW_PUSH(oracle->arena, &oracle->layers, (struct layers){0});
-        copy->layers_plus_one = (uint32_t)oracle->layers.count;
+        copy->layers_plus_one = (uint32_t)oracle->layers.count & LAYERS_MASK;
     }
     return &oracle->layers.items[copy->layers_plus_one - 1];
 }
@@ -123,26 +131,45 @@ static struct stow_usage kept_hit(struct stow_oracle *oracle, struct copy *copy,
     return usage;
 }
 
-/* Both pasts now pass through the one that held the copy. */
-static void enter_lead(struct stow_oracle *oracle, struct copy *copy, double now_s)
+static inline struct stow_usage lead_of(const struct stow_oracle *oracle, const struct copy *copy)
 {
-    struct stow_usage lead = copy->lead;
-    if (now_s > copy->lead_since_s) {
-        double mean_bytes = lead.stored_byte_s / (now_s - copy->lead_since_s);
-        stow_ledger_hold(oracle->ledger, copy->lead_since_s, mean_bytes);
+    return (struct stow_usage){
+        .hits = copy->hits,
+        .hit_bytes = copy->hit_bytes,
+        .gets = copy->gets,
+        .fetches = copy->fetches,
+        .fetched_bytes = copy->fetched_bytes,
+        .puts = copy->has_put ? stow_copy_demand(&oracle->billing, copy->put_bytes).puts : 0,
+        .put_bytes = copy->put_bytes,
+        .stored_byte_s = copy->stored_byte_s,
+    };
+}
+
+static inline void set_lead(struct copy *copy, struct stow_usage lead, double since_s)
+{
+    copy->lead_since_s = since_s;
+    copy->hits = (float)lead.hits;
+    copy->hit_bytes = (float)lead.hit_bytes;
+    copy->gets = (float)lead.gets;
+    copy->fetches = (float)lead.fetches;
+    copy->fetched_bytes = lead.fetched_bytes;
+    copy->has_put = lead.puts > 0;
+    copy->put_bytes = (float)lead.put_bytes;
+    copy->stored_byte_s = lead.stored_byte_s;
+    copy->is_current = true;
+}
+
+/* Both pasts now pass through the one that held the copy. */
+static inline void enter_lead(struct stow_oracle *oracle, struct stow_usage lead, double since_s,
+                              double now_s)
+{
+    if (now_s > since_s) {
+        double mean_bytes = lead.stored_byte_s / (now_s - since_s);
+        stow_ledger_hold(oracle->ledger, since_s, mean_bytes);
         stow_ledger_hold(oracle->ledger, now_s, -mean_bytes);
     }
     lead.stored_byte_s = 0;
     stow_usage_add(stow_ledger_at(oracle->ledger, now_s), lead, 1);
-    copy->lead = (struct stow_usage){0};
-    copy->lead_since_s = now_s;
-}
-
-static void start_lead(struct copy *copy, struct stow_usage lead, double now_s)
-{
-    copy->lead = lead;
-    copy->lead_since_s = now_s;
-    copy->is_current = true;
 }
 
 void stow_oracle_read(struct stow_oracle *oracle, const struct stow_copy_access *read)
@@ -150,23 +177,30 @@ void stow_oracle_read(struct stow_oracle *oracle, const struct stow_copy_access 
     struct copy *copy = STOW_SLOT(&oracle->copies, struct copy, read->copy);
     struct stow_demand demand = stow_access_demand(read, &oracle->billing);
     struct stow_usage pass = stow_pass_usage(&demand);
-    stow_usage_add(stow_ledger_at(oracle->ledger, read->time_s), pass, 1);
+    struct stow_usage *now = stow_ledger_at(oracle->ledger, read->time_s);
+    now->fetches += pass.fetches;
+    now->fetched_bytes += pass.fetched_bytes;
 
+    struct stow_usage lead = {0};
     double lead_usd = INFINITY;
     if (copy->is_current) {
-        stow_usage_add(&copy->lead, kept_hit(oracle, copy, read, &demand), 1);
-        stow_usage_add(&copy->lead, pass, -1);
-        lead_usd = stow_route_usd(&oracle->route, copy->lead);
+        lead = kept_hit(oracle, copy, read, &demand);
+        stow_usage_add(&lead, lead_of(oracle, copy), 1);
+        stow_usage_add(&lead, pass, -1);
+        lead_usd = stow_route_usd(&oracle->route, lead);
     }
     copy->latest = (struct layer){read->bytes, read->time_s};
     if (lead_usd <= 0) {
-        enter_lead(oracle, copy, read->time_s);
+        enter_lead(oracle, lead, copy->lead_since_s, read->time_s);
+        set_lead(copy, (struct stow_usage){0}, read->time_s);
         return;
     }
     struct stow_usage fresh_lead = stow_fill_usage(&demand);
     stow_usage_add(&fresh_lead, pass, -1);
     if (stow_route_usd(&oracle->route, fresh_lead) <= lead_usd) {
-        start_lead(copy, fresh_lead, read->time_s);
+        set_lead(copy, fresh_lead, read->time_s);
+    } else {
+        set_lead(copy, lead, copy->lead_since_s);
     }
 }
 
@@ -176,7 +210,7 @@ void stow_oracle_write(struct stow_oracle *oracle, const struct stow_copy_access
     struct stow_demand demand = stow_access_demand(write, &oracle->billing);
     stow_oracle_forget(oracle, write->copy);
     copy->latest = (struct layer){write->bytes, write->time_s};
-    start_lead(copy, stow_put_usage(&demand), write->time_s);
+    set_lead(copy, stow_put_usage(&demand), write->time_s);
 }
 
 void stow_oracle_forget(struct stow_oracle *oracle, uint32_t copy)

@@ -12,6 +12,7 @@
 
 #include "optimizer/cache/copies/accesses.h"
 #include "optimizer/cache/copies/ledger.h"
+#include "optimizer/cache/copies/records.h"
 
 #define STOW_ORACLE_NAME "oracle"
 #define STOW_ORACLE_SUMMARY "knows the future; cannot be run"
@@ -27,6 +28,7 @@ void stow_oracle_read(struct stow_oracle *oracle, const struct stow_copy_access 
 void stow_oracle_write(struct stow_oracle *oracle, const struct stow_copy_access *write);
 void stow_oracle_forget(struct stow_oracle *oracle, uint32_t copy);
 
-void stow_oracle_prefetch(const struct stow_oracle *oracle, uint32_t copy);
+/* Keeps its state for each copy in `records`. Call it before the first access. */
+void stow_oracle_join(struct stow_oracle *oracle, struct stow_records *records);
 
 #endif
