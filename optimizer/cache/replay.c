@@ -3,7 +3,7 @@
 #include <assert.h>
 
 #include "optimizer/cache/parts/whole.h"
-#include "optimizer/cache/policies/oracle.h"
+#include "optimizer/cache/serving.h"
 #include "workloads/curves/reuse.h"
 
 enum {
@@ -20,13 +20,11 @@ struct run {
     const struct stow_replay_settings *settings;
     struct stow_arena *arena;
     struct stow_replay *replay;
-    struct stow_evidence *evidence;
-    struct stow_oracle *oracle;
+    struct stow_server server;
     struct stow_reuse *reuse;
     struct stow_records *records;
     STOW_LIST(struct stow_touch) touches;
     double due_s;
-    bool is_warm;
 };
 
 static void add_policy(struct run *run, const struct stow_policy *policy)
@@ -44,14 +42,14 @@ static void add_policy(struct run *run, const struct stow_policy *policy)
         billing.pack_bytes = 0; /* Replication copies objects as they are. */
     }
     struct stow_stock *stock = &replay->stocks[index];
-    *stock = stow_stock_new(billing, &run->evidence->trails, replay->span_s, run->arena);
+    *stock = stow_stock_new(billing, &run->replay->evidence->trails, replay->span_s, run->arena);
     stock->holders = replay->stocks[0].holders;
     stock->bit = (stow_holders)(1U << index);
     stock->records_puts |= policy->needs_put_time;
     replay->rules[index] = (struct stow_rule){
         .policy = policy,
         .arena = run->arena,
-        .evidence = run->evidence,
+        .evidence = run->replay->evidence,
         .route = route,
         .lifecycle_days = settings->lifecycle_days,
         .nodes = settings->nodes,
@@ -63,133 +61,10 @@ static void add_policy(struct run *run, const struct stow_policy *policy)
     }
 }
 
-/* What the policy holds of a copy now, once it has been dropped if its time is up. */
-static inline double held_now(const struct stow_rule *rule, uint32_t copy, double now_s)
-{
-    double held_bytes = stow_stock_held(rule->stock, copy);
-    if (held_bytes == STOW_NOT_HELD) {
-        return STOW_NOT_HELD;
-    }
-    double expiry_s = stow_rule_expiry_s(rule, rule->stock, copy);
-    if (now_s <= expiry_s + STOW_TIME_SLACK_S) {
-        return held_bytes;
-    }
-    stow_stock_drop(rule->stock, copy, held_bytes, expiry_s);
-    return STOW_NOT_HELD;
-}
-
-static inline void settle(struct stow_rule *rule, const struct stow_copy_access *access,
-                          double former_bytes)
-{
-    if (rule->lru) {
-        stow_recency_settle(rule->lru, access->copy, former_bytes, access->time_s);
-    }
-}
-
-/* A read shows that this data was there from the start, so the mirror copied it then. */
-static void mirror_original(struct run *run, struct stow_stock *stock,
-                            const struct stow_copy_access *read, double held_bytes)
-{
-    struct stow_fetched fetch = {0, read->bytes - held_bytes};
-    if (held_bytes == STOW_NOT_HELD) {
-        fetch = (struct stow_fetched){1, read->bytes};
-        stow_stock_put(stock, read->copy, read->bytes, 0);
-    } else {
-        stow_stock_enlarge(stock, read->copy, held_bytes, read->bytes);
-    }
-    stow_enter_fetch(stock->ledger, 0, fetch);
-    run->replay->original.requests += fetch.requests;
-    run->replay->original.bytes += fetch.bytes;
-}
-
-static inline enum stow_serving serve(struct run *run, struct stow_rule *rule,
-                                      const struct stow_trail *trail,
-                                      const struct stow_copy_access *read, double held_bytes)
-{
-    const struct stow_policy *policy = rule->policy;
-    bool is_blind = read->kind == STOW_ACCESS_BLIND_READ;
-    if (policy->is_mirror && held_bytes < read->bytes && !trail->was_changed) {
-        mirror_original(run, rule->stock, read, held_bytes);
-        held_bytes = read->bytes;
-    }
-    bool keeps = is_blind ? policy->is_mirror
-                          : policy->keeps(rule, trail, read, held_bytes != STOW_NOT_HELD);
-    struct stow_fetched fetch = stow_stock_read(rule->stock, read, held_bytes, keeps);
-    if (!is_blind) {
-        settle(rule, read, held_bytes);
-    }
-    if (held_bytes >= read->bytes) {
-        return STOW_SERVED_BY_HIT;
-    }
-    stow_enter_fetch(rule->stock->ledger, read->time_s, fetch);
-    return keeps ? STOW_SERVED_BY_FILL : STOW_SERVED_BY_PASS;
-}
-
-static void replay_read(struct run *run, const struct stow_copy_access *read,
-                        uint64_t distance_bytes)
-{
-    struct stow_replay *replay = run->replay;
-    size_t count = replay->policy_count;
-    double held_bytes[STOW_MOST_POLICIES];
-    enum stow_serving servings[STOW_MOST_POLICIES];
-    for (size_t i = 0; i < count; i++) {
-        held_bytes[i] = held_now(&replay->rules[i], read->copy, read->time_s);
-    }
-    stow_evidence_use(run->evidence, read);
-    stow_evidence_distance(run->evidence, read, distance_bytes);
-    const struct stow_trail *trail = stow_trail_of(run->evidence, read->copy);
-    for (size_t i = 0; i < count; i++) {
-        servings[i] = serve(run, &replay->rules[i], trail, read, held_bytes[i]);
-    }
-    stow_oracle_read(run->oracle, read);
-    if (run->settings->latencies && run->is_warm) {
-        stow_timings_add(replay->timings, servings, count, run->settings->latencies, read,
-                         distance_bytes);
-    }
-}
-
-static bool is_local_write(const struct run *run, const struct stow_copy_access *access)
-{
-    return access->kind == STOW_ACCESS_WRITE && run->settings->writes_in_region;
-}
-
-static void replay_change(struct run *run, const struct stow_copy_access *change)
-{
-    struct stow_replay *replay = run->replay;
-    double held_bytes[STOW_MOST_POLICIES];
-    for (size_t i = 0; i < replay->policy_count; i++) {
-        held_bytes[i] = held_now(&replay->rules[i], change->copy, change->time_s);
-        if (held_bytes[i] != STOW_NOT_HELD) {
-            stow_stock_drop(&replay->stocks[i], change->copy, held_bytes[i], change->time_s);
-        }
-    }
-    stow_evidence_change(run->evidence, change);
-    stow_oracle_forget(run->oracle, change->copy);
-    bool is_local = is_local_write(run, change);
-    if (is_local) {
-        stow_evidence_use(run->evidence, change);
-        stow_evidence_distance(run->evidence, change, STOW_COLD);
-        stow_oracle_write(run->oracle, change);
-    }
-    const struct stow_trail *trail = stow_trail_of(run->evidence, change->copy);
-    for (size_t i = 0; i < replay->policy_count; i++) {
-        struct stow_rule *rule = &replay->rules[i];
-        bool is_sent = !is_local && rule->policy->is_mirror && change->kind != STOW_ACCESS_DROP;
-        if (is_sent) {
-            stow_enter_fetch(rule->stock->ledger, change->time_s,
-                             (struct stow_fetched){1, change->bytes});
-        }
-        if (is_sent || (is_local && rule->policy->keeps(rule, trail, change, false))) {
-            stow_stock_put(rule->stock, change->copy, change->bytes, change->time_s);
-        }
-        settle(rule, change, held_bytes[i]);
-    }
-}
-
 static void take_snapshot(struct run *run, double now_s, struct stow_snapshot *snapshot)
 {
-    stow_evidence_gaps_until(run->evidence, now_s, &snapshot->gaps);
-    snapshot->distances = run->evidence->distances;
+    stow_evidence_gaps_until(run->replay->evidence, now_s, &snapshot->gaps);
+    snapshot->distances = run->replay->evidence->distances;
 }
 
 /* One touch for each access but the blind reads, which leave the order of use alone. */
@@ -201,7 +76,7 @@ find_distances(struct run *run, const struct stow_copy_access *accesses, size_t 
     size_t touch_count = 0;
     for (const struct stow_copy_access *access = accesses; access < accesses + count; access++) {
         if (access->kind != STOW_ACCESS_BLIND_READ) {
-            bool is_use = stow_is_read(access) || is_local_write(run, access);
+            bool is_use = stow_is_use(&run->server, access);
             run->touches.items[touch_count++] =
                 (struct stow_touch){.object = access->copy,
                                     .size_bytes = is_use ? (uint64_t)access->bytes : STOW_REMOVE};
@@ -244,16 +119,16 @@ static void replay_batch(struct run *run, const struct stow_copy_access *accesse
         if (access->time_s >= run->due_s) {
             run->due_s = stow_rules_decide(replay->rules, replay->policy_count, access->time_s);
         }
-        if (!run->is_warm && stow_is_warm(replay->oracle_ledger, access->time_s)) {
+        if (!run->server.is_warm && stow_is_warm(replay->oracle_ledger, access->time_s)) {
             take_snapshot(run, replay->span_s / 2, &replay->when_warm);
-            run->is_warm = true;
+            run->server.is_warm = true;
         }
         uint64_t distance_bytes =
             access->kind == STOW_ACCESS_BLIND_READ ? STOW_COLD : whole_distance(run, touch++);
         if (stow_is_read(access)) {
-            replay_read(run, access, distance_bytes);
+            stow_serve_read(&run->server, access, distance_bytes);
         } else {
-            replay_change(run, access);
+            stow_serve_change(&run->server, access);
         }
     }
 }
@@ -278,16 +153,15 @@ static void mirror_unread_data(const struct run *run, struct stow_stock *stock)
 static void finish(struct run *run)
 {
     struct stow_replay *replay = run->replay;
+    stow_read_tally_enter(&run->server.tally);
     stow_rules_decide(replay->rules, replay->policy_count, replay->span_s);
-    if (!run->is_warm) {
+    if (!run->server.is_warm) {
         take_snapshot(run, replay->span_s / 2, &replay->when_warm);
     }
     take_snapshot(run, replay->span_s, &replay->at_end);
-    for (uint32_t copy = 0; copy < run->evidence->trails.count; copy++) {
-        for (size_t i = 0; i < replay->policy_count; i++) {
-            held_now(&replay->rules[i], copy, replay->span_s);
-        }
-        double bytes = stow_trail_of(run->evidence, copy)->bytes;
+    for (uint32_t copy = 0; copy < run->replay->evidence->trails.count; copy++) {
+        stow_expire_copy(&run->server, copy, replay->span_s);
+        double bytes = stow_trail_of(run->replay->evidence, copy)->bytes;
         replay->sizes.bytes += bytes;
         replay->sizes.squared_bytes += bytes * bytes;
     }
@@ -302,7 +176,7 @@ static struct stow_records *join_records(struct run *run)
     struct stow_replay *replay = run->replay;
     struct stow_records *records = STOW_NEW(run->arena, struct stow_records, 1);
     records->all.arena = run->arena;
-    stow_records_add_field(records, &run->evidence->trails, sizeof(struct stow_trail));
+    stow_records_add_field(records, &run->replay->evidence->trails, sizeof(struct stow_trail));
     stow_records_add_field(records, replay->stocks[0].holders, sizeof(stow_holders));
     for (size_t i = 0; i < replay->policy_count; i++) {
         if (replay->rules[i].lru) {
@@ -314,7 +188,7 @@ static struct stow_records *join_records(struct run *run)
             stow_records_add_field(records, &replay->stocks[i].put_times, sizeof(double));
         }
     }
-    stow_oracle_join(run->oracle, records);
+    stow_oracle_join(run->server.oracle, records);
     return records;
 }
 
@@ -325,22 +199,21 @@ struct stow_replay *stow_replay(const struct stow_trace *trace,
     struct stow_replay *replay = STOW_NEW(arena, struct stow_replay, 1);
     replay->span_s = stow_trace_span_s(trace);
     replay->oracle_ledger = stow_ledger_new(arena, replay->span_s);
+    replay->evidence =
+        stow_evidence_new(settings->billing, stow_large_break_even_s(&settings->route), arena);
+    replay->evidence->sharing = settings->sharing;
     struct run run = {
         .settings = settings,
         .arena = arena,
         .replay = replay,
-        .evidence =
-            stow_evidence_new(settings->billing, stow_large_break_even_s(&settings->route), arena),
-        .oracle = stow_oracle_new(settings->route, settings->billing, replay->oracle_ledger, arena),
         .reuse = stow_reuse_new(arena, stow_trace_facts(trace)->object_count),
     };
-    run.evidence->sharing = settings->sharing;
-    replay->evidence = run.evidence;
     for (size_t i = 0; i < STOW_MOST_POLICIES; i++) {
         if (!policies[i]->is_in_memory || settings->nodes) {
             add_policy(&run, policies[i]);
         }
     }
+    run.server = stow_server_new(settings, replay, arena);
     run.records = join_records(&run);
     stow_records_cover(run.records, stow_trace_facts(trace)->object_count);
     struct stow_accesses *source = stow_accesses_start(trace, settings->accesses, arena, err);

@@ -74,8 +74,7 @@ bool stow_steps_next(struct stow_steps *steps, struct stow_step *step)
         return false;
     }
     if (steps->left > PREFETCH_DISTANCE) {
-        stow_slot_prefetch(&steps->versions, steps->batch[PREFETCH_DISTANCE].copy,
-                           sizeof(struct stow_version));
+        stow_slot_prefetch(&steps->versions, steps->batch[PREFETCH_DISTANCE].copy);
     }
     const struct stow_copy_access *access = steps->batch++;
     steps->left--;

@@ -73,6 +73,15 @@ void stow_recency_resize(struct stow_recency *lru, double capacity_bytes, double
     }
 }
 
+void stow_recency_renew(struct stow_recency *lru, uint32_t copy)
+{
+    flip(lru, *STOW_SLOT(&lru->places, uint32_t, copy));
+    if (lru->end == lru->room) {
+        close_up(lru);
+    }
+    enqueue(lru, copy);
+}
+
 void stow_recency_settle(struct stow_recency *lru, uint32_t copy, double former_bytes, double now_s)
 {
     if (former_bytes != STOW_NOT_HELD) {

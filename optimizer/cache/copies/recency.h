@@ -28,6 +28,9 @@ struct stow_recency stow_recency_new(struct stow_stock *stock, double capacity_b
 void stow_recency_settle(struct stow_recency *lru, uint32_t copy, double former_bytes,
                          double now_s);
 
+/* The same, faster, for a copy that is held just as before. */
+void stow_recency_renew(struct stow_recency *lru, uint32_t copy);
+
 void stow_recency_resize(struct stow_recency *lru, double capacity_bytes, double now_s);
 
 #endif

@@ -23,6 +23,9 @@ struct stow_stock stow_stock_new(struct stow_billing billing, struct stow_slots 
 static inline void set_size(struct stow_stock *stock, uint32_t copy, double bytes)
 {
     double surplus = bytes - STOW_SLOT(stock->trails, struct stow_trail, copy)->bytes;
+    if (surplus != 0) {
+        *STOW_SLOT(stock->holders, stow_holders, copy) |= STOW_HELD_UNEVENLY;
+    }
     if (surplus != 0 || copy < stock->surplus.count) {
         *STOW_SLOT(&stock->surplus, double, copy) = surplus;
     }

@@ -15,6 +15,11 @@
 
 typedef uint16_t stow_holders;
 
+enum {
+    /* Among a copy's holders: at some time, one held another size than the trail's. */
+    STOW_HELD_UNEVENLY = 1 << 15
+};
+
 struct stow_stock {
     struct stow_billing billing;
     struct stow_ledger *ledger;
