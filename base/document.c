@@ -43,6 +43,14 @@ static bool has_four_hex_digits(const char *text)
     return count == 4;
 }
 
+static bool closes(const char *text)
+{
+    while (isspace((unsigned char)*text)) {
+        text++;
+    }
+    return *text == ']' || *text == '}';
+}
+
 /* Finds, ahead of cJSON, the faults that it would misreport or miss. */
 static bool scan(const char *name, const char *text, bool *is_cut_short, struct stow_error *err)
 {
@@ -61,6 +69,9 @@ static bool scan(const char *name, const char *text, bool *is_cut_short, struct 
             at++;
         } else if (*at == '"') {
             in_string = !in_string;
+        } else if (!in_string && *at == ',' && closes(at + 1)) {
+            return fail_at(name, text, at, "not valid JSON: an extra comma ends the list or object",
+                           err);
         } else if (!in_string) {
             bool opens = *at == '[' || *at == '{';
             depth += opens - (*at == ']' || *at == '}');
@@ -122,6 +133,7 @@ static const char *likely_slip(const char *text, const char *at)
     } slips[] = {
         {"\u201C", "expected straight quotes (\"), not the curly ones of a word processor"},
         {"\u201E", "expected straight quotes (\"), not the curly ones of a word processor"},
+        {"``", "remove the Markdown fence around it"},
         {"'", "expected double quotes"},
         {"\u00A0", "it has a no-break space, as text from a web page does; expected a plain one"},
         {"//", "JSON has no comments; YAML has"},

@@ -31,6 +31,7 @@ static void broken_json_is_refused_with_its_place_and_cause(void **state)
         {"{'a': 1}", "expected double quotes"},
         {"{\"a\":\u00A01}", "no-break space"},
         {"{\n// why\n\"a\": 1}", "JSON has no comments"},
+        {"{\"a\": 1,\n}", "line 1, column 8: not valid JSON: an extra comma"},
         {"just words", "not valid JSON"},
     };
     for (size_t i = 0; i < STOW_COUNT(cases); i++) {
