@@ -19,7 +19,7 @@ put_in() {
     for file in "$@"; do
         if [ -f "$file" ]; then
             mode=644
-            [ ! -x "$file" ] || mode=755
+            [ "$(head -c 2 "$file")" != "#!" ] || mode=755
             put "$mode" "$file" "$folder/${file##*/}"
         fi
     done
@@ -41,7 +41,7 @@ put_in share/doc/stowage README.md LICENSE
 put_in share/doc/stowage/docs docs/*
 put_in share/stowage/schemas schemas/*.json
 put_in share/stowage/examples profiler/examples/*
-put_in share/stowage/spark spark/*
+put_in share/stowage/spark spark/*.py
 
 # The layout of the source tree, which bookkeeper.mk expects.
 put 755 packaging/build-bookkeeper.sh share/stowage/build-bookkeeper.sh
