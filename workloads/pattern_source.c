@@ -1,13 +1,16 @@
 #include "workloads/pattern_source.h"
 
 #include "base/document.h"
+#include "base/json.h"
+#include "workloads/pattern_trace.h"
 #include "workloads/spec.h"
+#include "workloads/spec_source.h"
 
 bool stow_read_spec_patterns(const char *path, struct stow_arena *arena,
                              struct stow_pattern_list *list, struct stow_error *err)
 {
     struct stow_node root;
-    if (!stow_document_read(path, arena, &root, err) ||
+    if (!stow_spec_source_read(path, arena, &root, err) ||
         !stow_document_check_version(root, "stowage_spec")) {
         return false;
     }
@@ -19,8 +22,12 @@ bool stow_read_spec_patterns(const char *path, struct stow_arena *arena,
         return false;
     }
     *list = (struct stow_pattern_list){.patterns = STOW_NEW(arena, struct stow_pattern, count)};
+    cJSON *unneeded_defaults = stow_json_own(arena, cJSON_CreateArray());
     STOW_EACH (workload, workloads) {
-        list->patterns[list->names.count] = stow_pattern_read(workload);
+        struct stow_pattern *pattern = &list->patterns[list->names.count];
+        *pattern = stow_pattern_read(workload);
+        double unneeded_rate = 0;
+        stow_take_from_trace(workload, path, unneeded_defaults, pattern, &unneeded_rate);
         STOW_PUSH(arena, &list->names, stow_get_text(workload, "name"));
     }
     return stow_ok(err);

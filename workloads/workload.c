@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "workloads/defaults.h"
+#include "workloads/pattern_trace.h"
 #include "workloads/profile_source.h"
 #include "workloads/traces/settings.h"
 
@@ -71,7 +72,12 @@ static void read_load(const struct reader *reader, struct stow_node node, const 
     struct stow_workload *workload = reader->workload;
     workload->capacity_estimate = stow_estimate_read(node, "capacity_gib", STOW_ABOVE_ZERO);
     const struct stow_day *day = stow_node_ok(node) ? stow_day_read(node, spec_path) : NULL;
-    if (day && !stow_has(node, "requests_per_s")) {
+    double traced_rate = day || stow_has(node, "requests_per_s") ? 0 : NAN; /* NAN asks for it. */
+    workload->pattern = stow_pattern_read(node);
+    stow_take_from_trace(node, spec_path, reader->defaults, &workload->pattern, &traced_rate);
+    if (traced_rate > 0) {
+        workload->rate_estimate = stow_sure_estimate(traced_rate);
+    } else if (day && !stow_has(node, "requests_per_s")) {
         workload->rate_estimate = stow_sure_estimate(day->peak_requests_per_s);
         record(reader, "requests_per_s", stow_number_text(reader->arena, day->peak_requests_per_s),
                "the busiest hour's");
@@ -93,7 +99,7 @@ void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *def
     stow_node_allow(node, (const char *[]){"name", "capacity_gib", "requests_per_s",
                                            STOW_PATTERN_KEYS, "profile", "units", "replicas",
                                            "p99_ms", "requests_per_s_by_hour", "peak_window_s",
-                                           STOW_TRACE_KEYS, NULL});
+                                           STOW_WORKLOAD_TRACE_KEYS, NULL});
     workload->name = stow_get_text(node, "name");
     if (!workload->name[0]) {
         stow_node_expected(node, "name", "a name that is not empty");
@@ -105,7 +111,6 @@ void stow_workload_read(struct stow_node node, const char *spec_path, cJSON *def
         (int)stow_get_number_or(node, "replicas", STOW_WHOLE(1, STOW_MOST_REPLICAS), 1);
     workload->p99_ms = stow_get_number_or(node, "p99_ms", STOW_ABOVE_ZERO, INFINITY);
     workload->entry = node;
-    workload->pattern = stow_pattern_read(node);
     if (!stow_node_ok(node) || !stow_profile_load(stow_get(node, "profile"), spec_path,
                                                   &workload->pattern, &workload->profile)) {
         return;

@@ -8,6 +8,8 @@
 #include "workloads/traces/trace.h"
 
 #define STOW_EXAMPLE_TRACE_PREFIX "example:"
+/* Stands for the generator; see workloads/traces/made_up.h. */
+#define STOW_GENERATED_TRACE_NAME STOW_EXAMPLE_TRACE_PREFIX "zipf"
 #define STOW_STORY_START_S 1767225600.0 /* The start of 2026. */
 
 /* How far a story has been told. It starts with a fixed seed, step 0 and no state. */

@@ -5,8 +5,6 @@
 #include "workloads/traces/filter.h"
 #include "workloads/traces/settings.h"
 
-static const char generator_name[] = STOW_EXAMPLE_TRACE_PREFIX "zipf";
-
 bool stow_names_made_up_trace(const char *path)
 {
     return stow_starts_with(path, STOW_EXAMPLE_TRACE_PREFIX);
@@ -56,7 +54,7 @@ static struct stow_trace *open_named(const char *name, const struct stow_trace_o
                                      struct stow_arena *arena, struct stow_error *err)
 {
     struct stow_texts words = stow_split(arena, name, ',');
-    if (stow_same(words.items[0], generator_name)) {
+    if (stow_same(words.items[0], STOW_GENERATED_TRACE_NAME)) {
         struct stow_generator_settings settings = settings_in(name, &words, arena, err);
         return stow_ok(err) ? stow_generate_trace(&settings, options, arena, err) : NULL;
     }
