@@ -2,12 +2,12 @@
 
 #include "base/suggest.h"
 #include "cli/cache_prices.h"
+#include "cli/output.h"
 #include "cli/planners.h"
 #include "cli/prices.h"
 #include "cli/traces.h"
-#include "optimizer/cache/answer/readers.h"
-#include "optimizer/cache/cache.h"
 #include "optimizer/cache/copies/accesses.h"
+#include "optimizer/cache/parts/rounds.h"
 
 static const struct stow_option cache_options[] = {
     {"origin", "REGION", "where the data lives", false},
@@ -25,10 +25,21 @@ static const struct stow_option cache_options[] = {
 };
 
 static const char *const entry_keys[] = {
-    "name",          "origin",       "region",         "latency_ms",
-    "storage_class", "writes_from",  "block_size",     "partial_reads",
-    "pack_size",     "dataset_size", "lifecycle_days", STOW_DIRECT_PRICE_KEYS,
-    STOW_TRACE_KEYS, NULL,
+    "name",
+    "origin",
+    "region",
+    "latency_ms",
+    "storage_class",
+    "writes_from",
+    "block_size",
+    "partial_reads",
+    "pack_size",
+    "dataset_size",
+    "lifecycle_days",
+    "sample_rate",
+    STOW_DIRECT_PRICE_KEYS,
+    STOW_TRACE_KEYS,
+    NULL,
 };
 
 /* The catalogs are both NULL where the user gave prices and no regions. */
@@ -157,25 +168,49 @@ static void check_cache(const struct stow_asking *asking)
     stow_ask_trace_options(asking);
 }
 
-static bool answer_cache(const struct stow_asking *asking)
+/* The arena is the trace's. */
+static bool take_trace(const struct stow_trace *trace, const struct stow_trace_options *options,
+                       struct stow_arena *arena, struct stow_cache_problem *problem,
+                       struct stow_error *err)
+{
+    problem->trace = trace;
+    problem->filter = &options->filter;
+    if (!trace || !options->wants_readers) {
+        return trace != NULL;
+    }
+    problem->readers = STOW_NEW(arena, struct stow_readers, 1);
+    problem->readers->numbers.arena = arena;
+    /* A merge has no events, and adds up the readers of its parts. */
+    return (problem->part_count > 0 && !stow_is_part(trace)) ||
+           stow_count_readers(trace, problem->readers, err);
+}
+
+static struct stow_trace_options trace_options_of(const struct stow_asking *asking)
+{
+    struct stow_trace_options options = stow_ask_trace_options(asking);
+    options.wants_readers = !stow_picks_readers(&options.filter);
+    return options;
+}
+
+static bool answer_entry(const struct stow_asking *asking)
 {
     const struct stow_call *call = asking->call;
     struct stow_cache_problem problem;
     if (!read_problem(asking, &problem)) {
         return false;
     }
-    struct stow_trace_options options = stow_ask_trace_options(asking);
-    options.wants_readers = !stow_picks_readers(&options.filter);
-    problem.filter = &options.filter;
-
+    struct stow_trace_options options = trace_options_of(asking);
+    options.sample_rate = stow_ask_number(asking, "sample_rate",
+                                          (struct stow_range){0, 1, .above_least = true}, 1, NULL);
     struct stow_arena *arena = stow_arena_like(call->arena);
-    problem.trace = stow_ask_open_trace(asking, &options, arena);
-    bool is_planned = problem.trace && stow_plan_cache(&problem, asking->plan, call->err);
+    const struct stow_trace *trace = stow_ask_open_trace(asking, &options, arena);
+    bool is_planned = take_trace(trace, &options, arena, &problem, call->err) &&
+                      stow_plan_cache(&problem, asking->plan, call->err);
     stow_arena_free(arena);
     return is_planned;
 }
 
-static const struct stow_planner planner = {"cache", "caches", entry_keys, answer_cache,
+static const struct stow_planner planner = {"cache", "caches", entry_keys, answer_entry,
                                             check_cache};
 
 bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec,
@@ -184,9 +219,74 @@ bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec
     return stow_plan_entries(call, spec, &planner, plan);
 }
 
+static double bytes_an_object(const struct stow_cache_problem *problem)
+{
+    bool has_extras = problem->pack_bytes > 0;
+    for (size_t i = 0; i < problem->tariff_count; i++) {
+        has_extras |= problem->tariffs[i].store.min_days > 0;
+    }
+    return has_extras ? 2 * STOW_CACHE_BYTES_AN_OBJECT : STOW_CACHE_BYTES_AN_OBJECT;
+}
+
+static const struct stow_trace *open_trace(const struct stow_call *call,
+                                           const struct stow_cache_problem *problem,
+                                           struct stow_trace_options *options)
+{
+    stow_read_sampling(call, bytes_an_object(problem), options);
+    if (options->sample_rate < 1 &&
+        (stow_option_given(call, "part") || stow_option_given(call, "split"))) {
+        stow_error_set(call->err, STOW_EINPUT,
+                       "`cache` runs on a sample or in parts, not both; use more parts instead");
+    }
+    const struct stow_trace *trace = stow_open_in_parts(call, options);
+    if (trace && options->most_objects > 0 && stow_uses_blocks(trace)) {
+        stow_note(call->observer,
+                  "--memory-limit counts objects, and here each of their blocks takes as "
+                  "much memory; to use less, raise --block-size or give --sample-rate");
+    }
+    return trace;
+}
+
 static void run_cache(struct stow_call *call)
 {
-    stow_run_planner(call, &planner);
+    struct stow_plan plan = stow_plan_new(call->arena, planner.kind);
+    struct stow_asking asking = {.call = call, .plan = &plan};
+    struct stow_cache_problem problem;
+    if (!read_problem(&asking, &problem)) {
+        return;
+    }
+    struct stow_trace_options options = trace_options_of(&asking);
+    const struct stow_trace *trace = open_trace(call, &problem, &options);
+    if (!take_trace(trace, &options, call->arena, &problem, call->err)) {
+        return;
+    }
+    if (stow_is_part(trace)) {
+        problem.part_count = stow_trace_facts(trace)->part.count;
+        struct stow_node so_far = stow_result_so_far(call, trace);
+        const cJSON *result = stow_cache_part(&problem, so_far, call->arena, call->err);
+        stow_emit_partial(call, trace, result);
+    } else if (stow_plan_cache(&problem, &plan, call->err)) {
+        stow_emit(call, plan.document);
+    }
+}
+
+static void merge_cache(struct stow_call *call, struct stow_merge *merge)
+{
+    struct stow_plan plan = stow_plan_new(call->arena, planner.kind);
+    struct stow_asking asking = {.call = call, .plan = &plan};
+    struct stow_cache_problem problem;
+    if (!read_problem(&asking, &problem)) {
+        return;
+    }
+    struct stow_trace_options options = trace_options_of(&asking);
+    problem.part_count = merge->run.part_count;
+    take_trace(merge->trace, &options, call->arena, &problem, call->err);
+    if (merge->run.round == 1) {
+        stow_emit_so_far(call, merge,
+                         stow_merge_cache_evidence(&problem, merge, call->arena, call->err));
+    } else if (stow_merge_cache_results(&problem, merge, &plan, call->err)) {
+        stow_emit(call, plan.document);
+    }
 }
 
 static const struct stow_command cache_command = {
@@ -196,12 +296,15 @@ static const struct stow_command cache_command = {
     .details = "Every policy is replayed on the trace, and the cheapest is recommended.\n"
                "Prices come from the two regions. With no regions, a price not given is 0.",
     .options = {cache_options, stow_direct_price_options, stow_trace_filter_options,
-                stow_trace_reading_options, stow_price_options},
+                stow_trace_reading_options, stow_price_options, stow_trace_sampling_options,
+                stow_part_options},
     .examples =
         {"stowage cache logs/ --origin aws:us-west-2 --region aws:us-east-1 --client 10.1.0.0/16",
          "stowage cache logs/ --origin gcp:us-central1 --region aws:us-east-1 --latency-ms 50",
          "stowage cache reads.csv --egress-usd-per-gib 0.09 --storage-usd-per-gib-month 0.023"},
     .run = run_cache,
 };
+
+const struct stow_merger stow_cache_merger = {&cache_command, merge_cache};
 
 const struct stow_command *const stow_cache_commands[] = {&cache_command, NULL};

@@ -1,4 +1,5 @@
 /* stowage merge. */
+#include "cli/cache.h"
 #include "cli/parse.h"
 #include "cli/parts.h"
 #include "cli/trace.h"
@@ -6,6 +7,7 @@
 static const struct stow_merger *const mergers[] = {
     &stow_stats_merger,
     &stow_curve_merger,
+    &stow_cache_merger,
 };
 
 static const struct stow_merger *merger_of(const char *command)

@@ -1,20 +1,38 @@
 #include "optimizer/cache/cache.h"
 
 #include "optimizer/cache/answer/answer.h"
-#include "optimizer/cache/answer/readers.h"
 
-/* A study's state is most of the memory, so each has an arena that goes as soon as it has lost. */
+size_t stow_cache_variant_count(const struct stow_cache_problem *problem)
+{
+    bool has_partial_reads = stow_trace_facts(problem->trace)->flags_seen & STOW_PARTIAL;
+    return problem->tariff_count * (has_partial_reads ? 2 : 1);
+}
+
+struct stow_cache_problem stow_cache_variant(const struct stow_cache_problem *problem, size_t index)
+{
+    struct stow_cache_problem variant = *problem;
+    variant.tariffs += index % problem->tariff_count;
+    variant.tariff_count = 1;
+    variant.sharings = problem->sharings ? &problem->sharings[index] : NULL;
+    if (index >= problem->tariff_count) {
+        variant.fetches_whole = !problem->fetches_whole;
+        variant.latency_ms = 0;
+    }
+    return variant;
+}
+
+/* Each study has an arena that goes as soon as it has lost. */
 struct held_study {
     struct stow_arena *arena;
     const struct stow_cache_study *study; /* NULL after a failure. */
 };
 
-static struct held_study run_study(const struct stow_cache_problem *problem,
-                                   const struct stow_tariff *tariff, const struct stow_arena *model,
-                                   struct stow_error *err)
+static struct held_study run_study(const struct stow_cache_problem *problem, size_t index,
+                                   const struct stow_arena *model, struct stow_error *err)
 {
     struct stow_arena *arena = stow_arena_like(model);
-    return (struct held_study){arena, stow_cache_study(problem, tariff, arena, err)};
+    struct stow_cache_problem variant = stow_cache_variant(problem, index);
+    return (struct held_study){arena, stow_cache_study(&variant, arena, err)};
 }
 
 static void put_class(cJSON *classes, const struct stow_cache_study *study)
@@ -29,14 +47,14 @@ static void put_class(cJSON *classes, const struct stow_cache_study *study)
 static struct held_study cheapest_class(const struct stow_cache_problem *problem,
                                         struct stow_plan *plan, struct stow_error *err)
 {
-    struct held_study best = run_study(problem, &problem->tariffs[0], plan->arena, err);
+    struct held_study best = run_study(problem, 0, plan->arena, err);
     if (problem->tariff_count == 1 || !best.study) {
         return best;
     }
     cJSON *classes = stow_put_array(plan->document, "storage_classes");
     put_class(classes, best.study);
     for (size_t i = 1; i < problem->tariff_count && stow_ok(err); i++) {
-        struct held_study other = run_study(problem, &problem->tariffs[i], plan->arena, err);
+        struct held_study other = run_study(problem, i, plan->arena, err);
         if (other.study) {
             put_class(classes, other.study);
         }
@@ -69,10 +87,8 @@ static void put_partial_reads(const struct stow_cache_problem *problem,
                               const struct partial_reads *own, struct stow_plan *plan,
                               struct stow_error *err)
 {
-    struct stow_cache_problem opposite = *problem;
-    opposite.fetches_whole = !problem->fetches_whole;
-    opposite.latency_ms = 0;
-    struct held_study other = run_study(&opposite, own->tariff, plan->arena, err);
+    size_t opposite = problem->tariff_count + (size_t)(own->tariff - problem->tariffs);
+    struct held_study other = run_study(problem, opposite, plan->arena, err);
     double other_usd = other.study ? cheapest_usd(other.study) : NAN;
     stow_arena_free(other.arena);
 
@@ -106,14 +122,17 @@ bool stow_plan_cache(const struct stow_cache_problem *problem, struct stow_plan 
     struct held_study best = cheapest_class(problem, plan, err);
     struct partial_reads partial = {0};
     if (best.study && stow_ok(err)) {
-        stow_put_cache_study(best.study, plan);
+        stow_put_cache_study(best.study, stow_cache_errors(best.study, best.arena, err), plan);
         partial = (struct partial_reads){best.study->tariff, best.study->replay->counts,
                                          cheapest_usd(best.study)};
     }
     stow_arena_free(best.arena);
-    if (partial.counts.partial_reads > 0) {
+    if (partial.counts.partial_reads > 0 &&
+        stow_cache_variant_count(problem) > problem->tariff_count) {
         put_partial_reads(problem, &partial, plan, err);
     }
-    return stow_ok(err) &&
-           (stow_picks_readers(problem->filter) || stow_put_readers(problem->trace, plan, err));
+    if (problem->readers) {
+        stow_put_readers(problem->readers, plan);
+    }
+    return stow_ok(err);
 }

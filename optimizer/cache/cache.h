@@ -4,8 +4,15 @@
 #define STOW_OPTIMIZER_CACHE_CACHE_H
 
 #include "catalogs/catalog.h"
+#include "optimizer/cache/answer/readers.h"
+#include "optimizer/cache/parts/pool.h"
 #include "optimizer/cache/pricing/tariff.h"
 #include "workloads/traces/trace.h"
+
+enum {
+    /* With the trace's own; about 220 unless sizes vary. Packs or minimum days can double it. */
+    STOW_CACHE_BYTES_AN_OBJECT = 320
+};
 
 struct stow_cache_problem {
     const struct stow_trace *trace;
@@ -23,7 +30,19 @@ struct stow_cache_problem {
     double lifecycle_days;
     double latency_ms;
     const struct stow_observer *observer;
+    struct stow_readers *readers; /* NULL if the filter picks them. */
+
+    /* For a run in parts: their number, and the pools of each variant. */
+    uint32_t part_count;
+    const struct stow_sharing *sharings;
+    struct stow_part group; /* For the error of a sample: only these of its objects. */
 };
+
+/* A variant is the problem with one tariff, and takes one replay. First comes one for each tariff;
+ * then, if the trace has partial reads, each again with the other rule for those. */
+size_t stow_cache_variant_count(const struct stow_cache_problem *problem);
+struct stow_cache_problem stow_cache_variant(const struct stow_cache_problem *problem,
+                                             size_t index);
 
 /* Fills in `plan`, a document of kind "cache" (schemas/cache.schema.json). Fails as infeasible if
  * no memory tier reaches the latency. */

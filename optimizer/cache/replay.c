@@ -19,6 +19,7 @@ static const struct stow_policy *const policies[STOW_MOST_POLICIES] = {
 struct run {
     const struct stow_replay_settings *settings;
     struct stow_arena *arena;
+    struct stow_arena *scratch; /* For what is kept by copy. */
     struct stow_replay *replay;
     struct stow_server server;
     struct stow_reuse *reuse;
@@ -71,7 +72,7 @@ static void take_snapshot(struct run *run, double now_s, struct stow_snapshot *s
 static const struct stow_touch *
 find_distances(struct run *run, const struct stow_copy_access *accesses, size_t count)
 {
-    run->touches.items = stow_reserve(run->arena, run->touches.items, count,
+    run->touches.items = stow_reserve(run->scratch, run->touches.items, count,
                                       sizeof *run->touches.items, &run->touches.capacity);
     size_t touch_count = 0;
     for (const struct stow_copy_access *access = accesses; access < accesses + count; access++) {
@@ -106,6 +107,13 @@ static void cover_copies(struct run *run, const struct stow_copy_access *accesse
     stow_records_cover(run->records, (size_t)last_copy + 1);
 }
 
+STOW_PREFETCHER void prefetch_places(const struct run *run, uint32_t copy)
+{
+    for (unsigned left = run->server.evicting; left != 0; left &= left - 1) {
+        stow_recency_prefetch(run->replay->rules[__builtin_ctz(left)].lru, copy);
+    }
+}
+
 static void replay_batch(struct run *run, const struct stow_copy_access *accesses, size_t count)
 {
     struct stow_replay *replay = run->replay;
@@ -115,6 +123,7 @@ static void replay_batch(struct run *run, const struct stow_copy_access *accesse
         const struct stow_copy_access *access = &accesses[i];
         if (i + PREFETCH_DISTANCE < count) {
             stow_record_prefetch(run->records, access[PREFETCH_DISTANCE].copy);
+            prefetch_places(run, access[PREFETCH_DISTANCE / 2].copy);
         }
         if (access->time_s >= run->due_s) {
             run->due_s = stow_rules_decide(replay->rules, replay->policy_count, access->time_s);
@@ -175,7 +184,7 @@ static struct stow_records *join_records(struct run *run)
 {
     struct stow_replay *replay = run->replay;
     struct stow_records *records = STOW_NEW(run->arena, struct stow_records, 1);
-    records->all.arena = run->arena;
+    records->all.arena = run->scratch;
     stow_records_add_field(records, &run->replay->evidence->trails, sizeof(struct stow_trail));
     stow_records_add_field(records, replay->stocks[0].holders, sizeof(stow_holders));
     for (size_t i = 0; i < replay->policy_count; i++) {
@@ -192,6 +201,20 @@ static struct stow_records *join_records(struct run *run)
     return records;
 }
 
+static void replay_trace(struct run *run, const struct stow_trace *trace, struct stow_error *err)
+{
+    size_t object_count = stow_trace_facts(trace)->object_count;
+    run->reuse = stow_reuse_new(run->scratch, object_count);
+    stow_records_cover(run->records, object_count);
+    struct stow_accesses *source =
+        stow_accesses_start(trace, run->settings->accesses, run->scratch, err);
+    const struct stow_copy_access *accesses = NULL;
+    for (size_t count = 0; stow_accesses_next(source, &accesses, &count);) {
+        replay_batch(run, accesses, count);
+    }
+    run->replay->counts = stow_accesses_counts(source);
+}
+
 struct stow_replay *stow_replay(const struct stow_trace *trace,
                                 const struct stow_replay_settings *settings,
                                 struct stow_arena *arena, struct stow_error *err)
@@ -206,23 +229,20 @@ struct stow_replay *stow_replay(const struct stow_trace *trace,
         .settings = settings,
         .arena = arena,
         .replay = replay,
-        .reuse = stow_reuse_new(arena, stow_trace_facts(trace)->object_count),
+        .scratch = stow_arena_like(arena),
     };
     for (size_t i = 0; i < STOW_MOST_POLICIES; i++) {
         if (!policies[i]->is_in_memory || settings->nodes) {
             add_policy(&run, policies[i]);
         }
     }
-    run.server = stow_server_new(settings, replay, arena);
+    run.server = stow_server_new(settings, replay, run.scratch);
     run.records = join_records(&run);
-    stow_records_cover(run.records, stow_trace_facts(trace)->object_count);
-    struct stow_accesses *source = stow_accesses_start(trace, settings->accesses, arena, err);
-    const struct stow_copy_access *accesses = NULL;
-    for (size_t count = 0; stow_accesses_next(source, &accesses, &count);) {
-        replay_batch(&run, accesses, count);
+    if (!settings->sharing.results.playing) {
+        replay_trace(&run, trace, err);
     }
-    replay->counts = stow_accesses_counts(source);
     finish(&run);
+    stow_arena_free(run.scratch);
     stow_make_whole(replay, &settings->sharing, stow_trace_facts(trace));
     mirror_unread_data(&run, &replay->stocks[stow_replay_index(replay, &stow_replicate_policy)]);
     return stow_ok(err) ? replay : NULL;

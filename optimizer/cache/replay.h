@@ -57,7 +57,8 @@ struct stow_replay {
     double dataset_bytes; /* What `replicate` copied at the start. */
 };
 
-/* NULL on failure. */
+/* NULL on failure. What was kept for each copy, trails too, is gone when it returns. If results are
+ * played in, the trace's events are not read. */
 struct stow_replay *stow_replay(const struct stow_trace *trace,
                                 const struct stow_replay_settings *settings,
                                 struct stow_arena *arena, struct stow_error *err);

@@ -110,8 +110,8 @@ static bool recommend(struct stow_cache_study *study, struct stow_arena *arena,
                       struct stow_error *err)
 {
     const struct stow_replay *replay = study->replay;
-    const struct stow_policy *policies[STOW_MOST_POLICIES];
-    double usd[STOW_MOST_POLICIES];
+    const struct stow_policy *policies[STOW_MOST_POLICIES] = {0};
+    double usd[STOW_MOST_POLICIES] = {0};
     struct stow_memory_tier nearest = {.mean_latency_ms = INFINITY};
     for (size_t i = 0; i < replay->policy_count; i++) {
         policies[i] = replay->rules[i].policy;
@@ -137,19 +137,35 @@ static bool recommend(struct stow_cache_study *study, struct stow_arena *arena,
     return true;
 }
 
-struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *problem,
-                                          const struct stow_tariff *tariff,
-                                          struct stow_arena *arena, struct stow_error *err)
+static struct stow_sharing sharing_of(const struct stow_cache_problem *problem)
+{
+    double share = stow_trace_facts(problem->trace)->sample_rate / fmax(problem->group.count, 1);
+    return problem->sharings ? *problem->sharings
+                             : (struct stow_sharing){.seen_share = share, .pooled_share = share};
+}
+
+static bool require_played(const struct stow_pool *pool, struct stow_error *err)
+{
+    return !pool->playing || stow_tape_was_played(pool->playing) ||
+           stow_fail(err, STOW_EINPUT,
+                     "the partial results do not fit this run; make them all again, with the same "
+                     "release of stowage");
+}
+
+struct stow_cache_study *stow_cache_replay(const struct stow_cache_problem *variant,
+                                           struct stow_arena *arena, struct stow_error *err)
 {
     struct stow_cache_study *study = STOW_NEW(arena, struct stow_cache_study, 1);
+    const struct stow_cache_problem *problem = stow_copy(arena, variant, 1, sizeof *variant);
+    const struct stow_tariff *tariff = &problem->tariffs[0];
     study->problem = problem;
     study->tariff = tariff;
     study->settings = (struct stow_replay_settings){
         .route = stow_tariff_route(tariff),
         .billing = stow_tariff_billing(tariff, problem->pack_bytes),
         .accesses = {problem->block_bytes > 0 ? problem->block_bytes : STOW_USUAL_BLOCK_BYTES,
-                     problem->fetches_whole, problem->observer},
-        .sharing = STOW_ALL_KEYS,
+                     problem->fetches_whole, problem->observer, problem->group},
+        .sharing = sharing_of(problem),
         .writes_in_region = problem->writes_in_region,
         .lifecycle_days = problem->lifecycle_days,
         .dataset_bytes = problem->dataset_bytes,
@@ -163,7 +179,17 @@ struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *probl
         study->settings.latencies = latencies;
     }
     study->replay = stow_replay(problem->trace, &study->settings, arena, err);
-    if (!study->replay) {
+    const struct stow_sharing *sharing = &study->settings.sharing;
+    bool is_done = study->replay && require_played(&sharing->evidence, err) &&
+                   require_played(&sharing->results, err);
+    return is_done ? study : NULL;
+}
+
+struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *variant,
+                                          struct stow_arena *arena, struct stow_error *err)
+{
+    struct stow_cache_study *study = stow_cache_replay(variant, arena, err);
+    if (!study) {
         return NULL;
     }
     for (size_t i = 0; i < study->replay->policy_count; i++) {
@@ -171,6 +197,12 @@ struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *probl
     }
     price_oracle(study, arena);
     return recommend(study, arena, err) ? study : NULL;
+}
+
+struct stow_demand stow_study_demand(const struct stow_cache_study *study)
+{
+    const struct stow_usage *passed = &stow_study_outcome(study, &stow_remote_policy)->whole.usage;
+    return (struct stow_demand){.reads = passed->fetches, .asked_bytes = passed->fetched_bytes};
 }
 
 const struct stow_cache_outcome *stow_study_outcome(const struct stow_cache_study *study,

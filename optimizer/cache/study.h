@@ -24,10 +24,16 @@ struct stow_cache_study {
     struct stow_hire month_hire;
 };
 
-/* NULL on failure. */
-struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *problem,
-                                          const struct stow_tariff *tariff,
+/* Of one variant. NULL on failure. */
+struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *variant,
                                           struct stow_arena *arena, struct stow_error *err);
+
+/* Only its first step: the replay, which is not yet priced. */
+struct stow_cache_study *stow_cache_replay(const struct stow_cache_problem *variant,
+                                           struct stow_arena *arena, struct stow_error *err);
+
+/* All the reads, and the bytes that they asked for. */
+struct stow_demand stow_study_demand(const struct stow_cache_study *study);
 
 const struct stow_cache_outcome *stow_study_outcome(const struct stow_cache_study *study,
                                                     const struct stow_policy *policy);

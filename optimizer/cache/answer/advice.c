@@ -1,5 +1,7 @@
 #include "optimizer/cache/answer/advice.h"
 
+#define NOTABLY_CHEAPER 0.9
+
 struct wording {
     const char *action;
     const char *sentence;
@@ -26,15 +28,25 @@ static const char *days_text(struct stow_arena *arena, double days)
     return stow_count_text(arena, days, "day");
 }
 
-static struct wording learned_wording(const cJSON *entry, struct stow_arena *arena)
+/* No TTL beyond the trace's span has been put to the test. */
+static const char *keeping_text(struct stow_arena *arena, double ttl_s, double span_s)
+{
+    if (ttl_s == 0) {
+        return "not at all";
+    }
+    return ttl_s > span_s ? stow_format(arena, "%s or more", stow_duration_text(arena, span_s))
+                          : stow_duration_text(arena, ttl_s);
+}
+
+static struct wording learned_wording(const cJSON *entry, double span_s, struct stow_arena *arena)
 {
     double first_s = setting(entry, "first_visit_ttl_s");
     double return_s = setting(entry, "return_visit_ttl_s");
-    const char *first = first_s == 0 ? "not at all" : ttl_text(arena, first_s);
+    const char *first = keeping_text(arena, isnan(first_s) ? INFINITY : first_s, span_s);
     const char *later = "";
     if (isfinite(return_s)) {
         later = stow_format(arena, ", and %s once readers come back to it",
-                            return_s == 0 ? "not at all" : ttl_text(arena, return_s));
+                            keeping_text(arena, return_s, span_s));
     }
     return (struct wording){
         "Learn a TTL for each kind of read",
@@ -89,7 +101,7 @@ static struct wording timed_wording(const struct stow_policy *policy, const cJSO
         stow_format(arena, "Keep each copy for %s after its last read%s.", ttl, manner)};
 }
 
-static struct wording wording_of(const struct stow_policy *policy, const cJSON *entry,
+static struct wording wording_of(const struct stow_policy *policy, const cJSON *entry, double span_s,
                                  struct stow_arena *arena)
 {
     if (policy == &stow_remote_policy) {
@@ -105,7 +117,7 @@ static struct wording wording_of(const struct stow_policy *policy, const cJSON *
                                 "and its cost grow as new objects are read."};
     }
     if (policy == &stow_learned_policy) {
-        return learned_wording(entry, arena);
+        return learned_wording(entry, span_s, arena);
     }
     return cJSON_HasObjectItem(entry, "capacity_bytes") ? sized_wording(entry, arena)
                                                         : timed_wording(policy, entry, arena);
@@ -215,6 +227,29 @@ static void say_range(const struct stow_cache_study *study, double ttl_s, struct
                        stow_usd_text(text->arena, range.high_usd));
 }
 
+/* The choice counts the cold start, and the monthly figure does not. */
+static void warn_of_cheaper_month(const struct stow_cache_study *study, struct stow_plan *plan)
+{
+    const struct stow_replay *replay = study->replay;
+    size_t cheapest = study->recommended;
+    for (size_t i = 0; i < replay->policy_count; i++) {
+        if (!replay->rules[i].policy->is_mirror &&
+            study->outcomes[i].usd_per_month < study->outcomes[cheapest].usd_per_month * (1 - 1e-9)) {
+            cheapest = i;
+        }
+    }
+    const struct stow_cache_outcome *other = &study->outcomes[cheapest];
+    if (!study->settings.latencies && other->usd_per_month < NOTABLY_CHEAPER * study->usd_per_month) {
+        stow_plan_warn(plan,
+                       "%s costs less in the trace's second half (%s a month), but more over all "
+                       "of it (%s against %s). A longer log would show which holds.",
+                       replay->rules[cheapest].policy->name,
+                       stow_usd_text(plan->arena, other->usd_per_month),
+                       stow_usd_text(plan->arena, stow_bill_usd(other->bill)),
+                       stow_usd_text(plan->arena, study->usd));
+    }
+}
+
 void stow_put_advice(const struct stow_cache_study *study, const cJSON *entry, bool is_short,
                      struct stow_plan *plan)
 {
@@ -224,7 +259,7 @@ void stow_put_advice(const struct stow_cache_study *study, const cJSON *entry, b
     if (!isfinite(ttl_s)) {
         ttl_s = stow_large_break_even_s(&study->settings.route);
     }
-    struct wording wording = wording_of(policy, entry, arena);
+    struct wording wording = wording_of(policy, entry, study->replay->span_s, arena);
     if (is_short && isfinite(ttl_s)) {
         qualify_wording(study, ttl_s, &wording, arena);
     }
@@ -241,4 +276,5 @@ void stow_put_advice(const struct stow_cache_study *study, const cJSON *entry, b
         say_range(study, ttl_s, &text, advice);
     }
     stow_put_text(advice, "text", text.bytes);
+    warn_of_cheaper_month(study, plan);
 }

@@ -43,12 +43,12 @@ static void put_setting(const struct stow_cache_study *study, struct stow_plan *
 static const cJSON *put_policies(const struct stow_cache_study *study, struct stow_plan *plan)
 {
     const struct stow_replay *replay = study->replay;
-    const struct stow_demand *asked = &replay->at_end.gaps.reads;
+    struct stow_demand asked = stow_study_demand(study);
     cJSON *policies = stow_put_array(plan->document, "policies");
     for (size_t i = 0; i < replay->policy_count; i++) {
         const struct stow_rule *rule = &replay->rules[i];
         cJSON *entry = stow_put_outcome(policies, rule->policy->name, rule->policy->summary,
-                                        &study->outcomes[i], asked);
+                                        &study->outcomes[i], &asked);
         if (rule->policy->describe) {
             rule->policy->describe(rule, entry);
         }
@@ -61,7 +61,7 @@ static const cJSON *put_policies(const struct stow_cache_study *study, struct st
         }
     }
     cJSON *oracle =
-        stow_put_outcome(policies, STOW_ORACLE_NAME, STOW_ORACLE_SUMMARY, &study->oracle, asked);
+        stow_put_outcome(policies, STOW_ORACLE_NAME, STOW_ORACLE_SUMMARY, &study->oracle, &asked);
     if (study->oracle_note) {
         stow_put_text(oracle, "note", study->oracle_note);
     }
@@ -148,7 +148,41 @@ static void put_cautions(const struct stow_cache_study *study, struct stow_plan 
     }
 }
 
-void stow_put_cache_study(const struct stow_cache_study *study, struct stow_plan *plan)
+static void put_errors(const struct stow_cache_study *study,
+                       const struct stow_cache_figures *errors, struct stow_plan *plan)
+{
+    size_t index = 0;
+    cJSON *policy = NULL;
+    cJSON_ArrayForEach (policy, cJSON_GetObjectItemCaseSensitive(plan->document, "policies")) {
+        stow_put_number(policy, "usd_error", errors->usd[index]);
+        stow_put_number(policy, "usd_per_month_error", errors->usd_per_month[index++]);
+    }
+    struct stow_arena *arena = plan->arena;
+    const struct stow_cache_problem *problem = study->problem;
+    double rate = stow_trace_facts(problem->trace)->sample_rate;
+    cJSON *entry = stow_put_object(plan->document, "sampling");
+    stow_put_number(entry, "rate", rate);
+    stow_put_number(entry, "parts", fmax(problem->part_count, 1));
+    if (rate < 1) {
+        stow_plan_warn(
+            plan,
+            "Every cost is scaled up from a sample of %s of the objects. The recommended "
+            "policy's is within %s over the trace, about 19 times in 20.",
+            stow_percent_text(arena, rate), stow_usd_text(arena, errors->usd[study->recommended]));
+        return;
+    }
+    size_t capacity = stow_replay_index(study->replay, &stow_capacity_policy);
+    stow_plan_warn(
+        plan,
+        "The trace was replayed in %u parts, so what depends on the order of all keys is "
+        "an estimate: the curves by size, any memory tier%s, dram, and capacity, which is "
+        "within %s over the trace.",
+        problem->part_count, problem->pack_bytes > 0 ? ", the dead space of packs" : "",
+        stow_usd_text(arena, errors->usd[capacity]));
+}
+
+void stow_put_cache_study(const struct stow_cache_study *study,
+                          const struct stow_cache_figures *errors, struct stow_plan *plan)
 {
     const struct stow_cache_problem *problem = study->problem;
     const struct stow_replay *replay = study->replay;
@@ -157,7 +191,10 @@ void stow_put_cache_study(const struct stow_cache_study *study, struct stow_plan
         stow_put_month(replay->span_s, stow_large_break_even_s(&study->settings.route), plan);
     stow_put_text(plan->document, "recommended", replay->rules[study->recommended].policy->name);
     stow_put_advice(study, put_policies(study, plan), is_short, plan);
-    stow_put_cache_curves(plan->document, study, plan->arena);
+    stow_put_cache_curves(plan->document, study, errors ? &errors->curves : NULL, plan->arena);
+    if (errors) {
+        put_errors(study, errors, plan);
+    }
     if (study->settings.latencies) {
         put_memory_tier(study, plan);
     }

@@ -2,8 +2,10 @@
 #ifndef STOW_OPTIMIZER_CACHE_ANSWER_ANSWER_H
 #define STOW_OPTIMIZER_CACHE_ANSWER_ANSWER_H
 
-#include "optimizer/cache/study.h"
+#include "optimizer/cache/parts/errors.h"
 
-void stow_put_cache_study(const struct stow_cache_study *study, struct stow_plan *plan);
+/* `errors` is NULL for an exact study. */
+void stow_put_cache_study(const struct stow_cache_study *study,
+                          const struct stow_cache_figures *errors, struct stow_plan *plan);
 
 #endif

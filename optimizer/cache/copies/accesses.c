@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "base/units.h"
 #include "optimizer/cache/copies/slots.h"
+#include "workloads/traces/sampling.h"
 
 /* In place of a block's index, for the copy that stands for the whole object. */
 #define NO_BLOCK UINT64_MAX
@@ -36,6 +37,8 @@ struct stow_accesses {
     uint64_t block_bytes;    /* 0 for whole objects. */
     bool fetches_whole;
     const struct stow_observer *observer;
+    struct stow_part group;
+    const struct stow_trace *trace;
     double events_done;
     struct object *objects; /* NULL where the format leaves nothing to remember. */
     struct stow_map block_numbers;
@@ -81,6 +84,8 @@ struct stow_accesses *stow_accesses_start(const struct stow_trace *trace,
         .block_bytes = stow_uses_blocks(trace) ? (uint64_t)settings.block_bytes : 0,
         .fetches_whole = settings.fetches_whole,
         .observer = settings.observer,
+        .group = settings.group,
+        .trace = trace,
         .block_numbers = {.arena = arena},
         .blocks = {.arena = arena},
     };
@@ -285,6 +290,13 @@ static void add_event(struct stow_accesses *source, const struct stow_event *eve
     }
 }
 
+static inline bool is_in_group(const struct stow_accesses *source, uint32_t object)
+{
+    return source->group.count == 0 ||
+           stow_sampling_hash(stow_trace_key(source->trace, object)) % source->group.count ==
+               source->group.index;
+}
+
 bool stow_accesses_next(struct stow_accesses *source, const struct stow_copy_access **accesses,
                         size_t *count)
 {
@@ -295,7 +307,9 @@ bool stow_accesses_next(struct stow_accesses *source, const struct stow_copy_acc
             batch->count = 0;
             break;
         }
-        add_event(source, batch->events);
+        if (is_in_group(source, batch->events->object)) {
+            add_event(source, batch->events);
+        }
         batch->events++;
         batch->count--;
         source->events_done++;

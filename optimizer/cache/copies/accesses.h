@@ -38,6 +38,7 @@ struct stow_access_settings {
     double block_bytes;
     bool fetches_whole; /* What would be a blind read fetches the whole object instead. */
     const struct stow_observer *observer;
+    struct stow_part group; /* Only these of the trace's objects. */
 };
 
 /* Of the requests so far. */

@@ -33,4 +33,13 @@ void stow_recency_renew(struct stow_recency *lru, uint32_t copy);
 
 void stow_recency_resize(struct stow_recency *lru, double capacity_bytes, double now_s);
 
+/* For a copy whose place was itself asked for a little earlier. */
+STOW_PREFETCHER void stow_recency_prefetch(struct stow_recency *lru, uint32_t copy)
+{
+    size_t place = *STOW_SLOT(&lru->places, uint32_t, copy);
+    if (place < lru->room) {
+        __builtin_prefetch(&lru->in_use[place / 64], 1);
+    }
+}
+
 #endif

@@ -34,7 +34,7 @@ STOW_PREFETCHER void stow_record_prefetch(const struct stow_records *records, si
 {
     const char *record = records->all.items + copy * records->all.stride_bytes;
     for (size_t offset = 0; offset < records->used_bytes; offset += STOW_LINE_BYTES) {
-        __builtin_prefetch(record + offset, 1);
+        __builtin_prefetch(record + offset, 1, 0);
     }
 }
 
