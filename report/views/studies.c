@@ -5,7 +5,7 @@
 #include "report/wording.h"
 
 enum {
-    MOST_TYPES_NAMED = 3
+    MOST_TYPES_NAMED = 5
 };
 
 static const struct stow_study_view *const views[] = {&stow_regions_view, &stow_schedule_view,

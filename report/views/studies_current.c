@@ -35,7 +35,9 @@ static const char *pay_back_text(struct stow_node section, struct stow_arena *ar
         return "";
     }
     return stow_format(arena, ", and pays back in %s",
-                       stow_duration_text(arena, months * STOW_SECONDS_PER_MONTH));
+                       months < 2
+                           ? stow_duration_text(arena, months * STOW_SECONDS_PER_MONTH)
+                           : stow_format(arena, "%s months", stow_grouped_text(arena, months, 1)));
 }
 
 static bool is_kept(struct stow_node section)
@@ -53,10 +55,14 @@ static void add_fact(struct stow_node section, struct stow_page *page)
         stow_format(arena, "%s a month", stow_study_usd_text(section, "usd_per_month")),
         stow_format(arena, "%s; it %s", stow_study_machines_text(section), fit_text(section)));
     if (is_kept(section)) {
-        stow_page_fact(page, "Moving", "Keep what runs today",
-                       saving_usd > -0.005
-                           ? "this plan saves nothing"
-                           : stow_format(arena, "this plan costs %s a month more", amount));
+        const char *why = "this plan saves nothing";
+        if (saving_usd >= 0.005) {
+            why = stow_format(arena, "this plan saves %s a month%s", amount,
+                              pay_back_text(section, arena));
+        } else if (saving_usd <= -0.005) {
+            why = stow_format(arena, "this plan costs %s a month more", amount);
+        }
+        stow_page_fact(page, "Moving", "Keep what runs today", why);
         return;
     }
     stow_page_fact(page, "Moving",

@@ -1,6 +1,7 @@
 /* A plan's `schedule`, beside one fixed cluster. */
 #include <math.h>
 
+#include "base/json.h"
 #include "report/schedule.h"
 #include "report/views/cluster.h"
 #include "report/views/studies.h"
@@ -140,21 +141,44 @@ static void add_section(struct stow_node section, struct stow_page *page)
     }
 }
 
+static void view_machines(struct stow_node period, const char *when, struct stow_page *page)
+{
+    struct stow_saved_cluster cluster = stow_saved_cluster(period);
+    size_t first_block = page->blocks.count;
+    stow_view_machines(&cluster, page);
+    stow_view_copies(&cluster, page);
+    for (size_t i = first_block; i < page->blocks.count; i++) {
+        struct stow_block *block = &page->blocks.items[i];
+        if (block->kind == STOW_HEADING) {
+            block->text = stow_format(page->arena, "%s, %s", block->text, when);
+        }
+    }
+}
+
+/* A cluster that runs twice a day is shown once. */
 void stow_view_periods(struct stow_node plan, struct stow_page *page)
 {
-    STOW_EACH (period, stow_get(stow_get(plan, "schedule"), "periods")) {
-        struct stow_saved_cluster cluster = stow_saved_cluster(period);
-        size_t first_block = page->blocks.count;
-        stow_view_machines(&cluster, page);
-        stow_view_copies(&cluster, page);
-        stow_page_paragraph(page, "Monthly prices here are for running all day.");
-        for (size_t i = first_block; i < page->blocks.count; i++) {
-            struct stow_block *block = &page->blocks.items[i];
-            if (block->kind == STOW_HEADING) {
-                block->text =
-                    stow_format(page->arena, "%s, %s", block->text, stow_period_text(period));
-            }
+    struct stow_node list = stow_get(stow_get(plan, "schedule"), "periods");
+    if (stow_node_count(list) > STOW_DAY_HOURS) {
+        stow_node_fail(list, NULL, "has more than %d entries", STOW_DAY_HOURS);
+    }
+    struct stow_tally clusters = {.arena = page->arena};
+    struct stow_node firsts[STOW_DAY_HOURS];
+    struct stow_texts times[STOW_DAY_HOURS] = {{0}};
+    STOW_EACH (period, list) {
+        struct stow_buffer text = stow_buffer_new(page->arena);
+        struct stow_node machines = stow_get_array(stow_get_object(period, "cluster"), "machines");
+        if (!stow_node_ok(plan)) {
+            return;
         }
+        stow_json_print(machines.json, &text);
+        size_t index = stow_tally_add(&clusters, text.bytes, 1);
+        firsts[index] = times[index].count == 0 ? period : firsts[index];
+        STOW_PUSH(page->arena, &times[index], stow_period_text(period));
+    }
+    stow_page_paragraph(page, "The monthly prices of the clusters below are for running all day.");
+    for (size_t i = 0; i < STOW_DAY_HOURS && times[i].count > 0; i++) {
+        view_machines(firsts[i], stow_join(page->arena, &times[i], " and "), page);
     }
 }
 

@@ -21,7 +21,17 @@ static struct stow_node high_end(struct stow_node section)
 
 static const char *shortage_text(struct stow_node scenario)
 {
+    static const char *const titles[][2] = {
+        {"volume size_gib", "volume space"}, {"volume iops", "volume IOPS"},
+        {"volume mibps", "volume MiB/s"},    {"requests_per_s", "servers"},
+        {"p99_ms", "speed for p99_ms"},
+    };
     const char *lacks = stow_get_text_or(scenario, "lacks", "something");
+    for (size_t i = 0; i < STOW_COUNT(titles); i++) {
+        if (stow_same(lacks, titles[i][0])) {
+            return titles[i][1];
+        }
+    }
     return stow_mid_sentence(scenario.source->arena, stow_limit_words(lacks).title);
 }
 

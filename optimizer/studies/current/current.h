@@ -12,6 +12,7 @@ struct stow_current {
     struct stow_cluster cluster;
     bool has_layout;
     size_t zone_count;
+    int replicas; /* On bare machines; 0 for as many as the spec asks for. */
     double usd_per_month;
     double migration_usd; /* The user's own, once. */
     const struct stow_paid_machines *paid;
@@ -33,10 +34,10 @@ struct stow_fit {
     struct stow_texts faults;
 };
 
-/* `with_margins` keeps the spec's growth, headroom, copies and zones; otherwise it is today's load
- * alone, on as many copies as there are known to be. */
+/* `sized` has the load that the plan is sized for, which is then asked for with all of the spec's
+ * growth, headroom, copies and zones. NULL asks for today's load alone, on today's copies. */
 bool stow_current_fit(const struct stow_bench *bench, const struct stow_current *current,
-                      bool with_margins, struct stow_fit *fit);
+                      const struct stow_spec *sized, struct stow_fit *fit);
 
 /* Adds `current`. `other_saving_usd_per_month` is what a move to another region saves on all but
  * machines and volumes. */

@@ -153,38 +153,52 @@ static void drop_margins(const struct stow_current *current, struct stow_spec *s
     spec->operation.headroom = (struct stow_headroom){0, 0, 0};
     spec->operation.survives = STOW_LOSE_NOTHING;
     spec->operation.zones.count = 1;
-    for (size_t i = 0; i < spec->workload_count && current->has_layout; i++) {
-        spec->workloads[i].replicas = copies_in(&current->cluster, spec, i);
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        if (current->has_layout) {
+            spec->workloads[i].replicas = copies_in(&current->cluster, spec, i);
+        } else if (current->replicas > 0) {
+            spec->workloads[i].replicas = current->replicas;
+        }
     }
 }
 
-static bool has_replicas(const struct stow_spec *spec)
+/* What no placement on bare machines could mend, or NULL. */
+static const char *lack_of_copies(const struct stow_current *current, const struct stow_spec *spec,
+                                  struct stow_arena *arena)
 {
+    size_t zones = spec->operation.zones.count;
     for (size_t i = 0; i < spec->workload_count; i++) {
-        if (spec->workloads[i].replicas > 1) {
-            return true;
+        const struct stow_workload *workload = &spec->workloads[i];
+        if (current->replicas > 0 && current->replicas < workload->replicas) {
+            return stow_format(arena, "its `replicas` is %d, and \"%s\" asks for %d",
+                               current->replicas, workload->name, workload->replicas);
+        }
+        if (current->zone_count < zones && workload->replicas > 1) {
+            return stow_format(arena, "it is in %s, and `zones` asks for %zu",
+                               stow_count_text(arena, (double)current->zone_count, "zone"), zones);
         }
     }
-    return false;
+    return NULL;
 }
 
 bool stow_current_fit(const struct stow_bench *bench, const struct stow_current *current,
-                      bool with_margins, struct stow_fit *fit)
+                      const struct stow_spec *sized, struct stow_fit *fit)
 {
     *fit = (struct stow_fit){.serves = STOW_NO};
     struct stow_what_if *what_if = stow_what_if_new(&current->own->terms, bench->arena);
-    if (!with_margins) {
+    if (!sized) {
         drop_margins(current, &what_if->spec);
+    }
+    for (size_t i = 0; sized && i < sized->workload_count; i++) {
+        what_if->spec.workloads[i].capacity_gib = sized->workloads[i].capacity_gib;
+        what_if->spec.workloads[i].requests_per_s = sized->workloads[i].requests_per_s;
     }
     if (current->has_layout) {
         return fit_layout(bench, &current->cluster, what_if, fit);
     }
-    size_t zones = what_if->spec.operation.zones.count;
-    if (current->zone_count < zones && has_replicas(&what_if->spec)) {
-        STOW_PUSH(bench->arena, &fit->faults,
-                  stow_format(bench->arena, "it is in %s, and `zones` asks for %zu",
-                              stow_count_text(bench->arena, (double)current->zone_count, "zone"),
-                              zones));
+    const char *lack = lack_of_copies(current, &what_if->spec, bench->arena);
+    if (lack) {
+        STOW_PUSH(bench->arena, &fit->faults, lack);
         return true;
     }
     return fit_bare_machines(bench, current, what_if, fit);

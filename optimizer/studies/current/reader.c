@@ -202,9 +202,12 @@ static void read_machines(struct stow_node node, struct stow_node cluster,
         current->zone_count =
             (size_t)stow_get_number_or(node, "zones", STOW_WHOLE(1, STOW_MOST_ZONES),
                                        (double)current->own->spec.operation.zones.count);
+        current->replicas =
+            (int)stow_get_number_or(node, "replicas", STOW_WHOLE(1, STOW_MOST_REPLICAS), 0);
     }
-    if (current->has_layout && stow_has(node, "zones")) {
-        stow_node_fail(node, "zones", "is for bare machines; these have each their `zone`");
+    const char *key = stow_has(node, "zones") ? "zones" : "replicas";
+    if (current->has_layout && stow_has(node, key)) {
+        stow_node_fail(node, key, "is for bare machines; with containers, the layout says it");
     }
 }
 
@@ -231,7 +234,7 @@ bool stow_current_read(const struct stow_terms *terms, struct stow_arena *arena,
     static const char *const any[] = {"*", NULL};
     struct stow_node node = stow_get_object(terms->spec->root, "current");
     stow_node_allow(node, (const char *[]){"machines", "plan", "region", "pricing", "zones",
-                                           "is_paid_for", "migration_usd", NULL});
+                                           "replicas", "is_paid_for", "migration_usd", NULL});
     *current = (struct stow_current){.own = stow_what_if_new(terms, arena)};
     if (stow_has(node, "machines") == stow_has(node, "plan")) {
         stow_node_expected(node, NULL, "either `machines` or the path of a saved `plan`");

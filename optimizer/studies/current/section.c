@@ -1,7 +1,11 @@
 /* The plan's `current`. */
+#include "optimizer/cluster/filters.h"
 #include "optimizer/studies/billing.h"
 #include "optimizer/studies/current/current.h"
 #include "optimizer/studies/move.h"
+
+/* The longest commitment that is sold: prices and loads beyond it are anyone's guess. */
+static const double longest_pay_back_months = 36;
 
 static double disk_gib(const struct stow_machines *machines, const struct stow_container *container)
 {
@@ -14,7 +18,8 @@ static struct stow_cluster spread_data(const struct stow_current *current, struc
     const struct stow_spec *spec = &current->own->spec;
     double data_gib = 0;
     for (size_t i = 0; i < spec->workload_count; i++) {
-        data_gib += spec->workloads[i].capacity_gib * spec->workloads[i].replicas;
+        int copies = current->replicas > 0 ? current->replicas : spec->workloads[i].replicas;
+        data_gib += spec->workloads[i].capacity_gib * copies;
     }
     struct stow_cluster whole = stow_cluster_copy(&current->cluster, arena);
     double room_gib = 0;
@@ -126,26 +131,27 @@ static struct stow_texts list_steps(const struct stow_move *move, struct stow_ar
     const char *rented = counts_text(&move->leaving, false, arena);
     const char *paid = counts_text(&move->leaving, true, arena);
     if (bought) {
-        STOW_PUSH(arena, &steps, stow_format(arena, "Start %s, with their disks.", bought));
+        STOW_PUSH(arena, &steps, stow_format(arena, "Start %s, with the planned disks.", bought));
     }
     if (reused) {
         STOW_PUSH(arena, &steps,
-                  stow_format(arena, "Start %s, with their disks, to take over what is paid for.",
+                  stow_format(arena,
+                              "Start %s with the planned disks, to take over what is paid for.",
                               reused));
     }
     if (move->moved_gib > 0) {
         STOW_PUSH(arena, &steps,
-                  stow_format(arena, "Copy %s to them while the old machines serve: about %s.",
+                  stow_format(arena, "Copy %s while the old machines serve: about %s.",
                               stow_size_text(arena, move->moved_gib * STOW_BYTES_PER_GIB),
                               stow_duration_text(arena, move->hours * STOW_SECONDS_PER_HOUR)));
         STOW_PUSH(arena, &steps, "Send the clients to the new machines, and check the data.");
     }
     if (rented) {
-        STOW_PUSH(arena, &steps, stow_format(arena, "Stop %s, and delete their disks.", rented));
+        STOW_PUSH(arena, &steps, stow_format(arena, "Stop %s, and delete the old disks.", rented));
     }
     if (paid) {
         STOW_PUSH(arena, &steps,
-                  stow_format(arena, "Stop the old %s, and delete their disks.", paid));
+                  stow_format(arena, "Stop the old %s, and delete the old disks.", paid));
     }
     return steps;
 }
@@ -157,8 +163,17 @@ static void put_fit(const struct stow_fit *fit, cJSON *entry)
     stow_put_texts(entry, "faults", &fit->faults);
 }
 
-static void warn(const struct stow_current *current, struct stow_plan *plan)
+static void warn(const struct stow_current *current, const struct stow_decision *decision,
+                 struct stow_plan *plan)
 {
+    for (size_t i = 0; i < current->paid_count && !changes_region(current, decision); i++) {
+        const struct stow_instance *instance = current->paid[i].instance;
+        const char *reason = stow_why_left_out(&decision->first->terms, instance);
+        if (reason) {
+            stow_plan_warn(plan, "%s is paid for, but the plan leaves out types that are %s.",
+                           instance->name, reason);
+        }
+    }
     if (current->paid_count > 0) {
         stow_plan_warn(plan, "Machines that are paid for count as free, but for their disks. Plan "
                              "again before that payment runs out.");
@@ -181,7 +196,8 @@ static void put_change(const struct stow_bench *bench, const struct stow_current
     struct stow_move move = plan_move(bench, current, decision);
     double once_usd = stow_move_usd(&move) + current->migration_usd;
     bool saves = saving_usd >= 0.005;
-    stow_put_text(section, "recommended", saves || !meets_spec ? "move" : "keep");
+    bool pays = saves && once_usd <= longest_pay_back_months * saving_usd;
+    stow_put_text(section, "recommended", pays || !meets_spec ? "move" : "keep");
     stow_put_number(section, "saving_usd_per_month", saving_usd);
     stow_put_move(&move, bench->arena, stow_put_object(section, "move"));
     stow_put_number(section, "migration_usd", current->migration_usd);
@@ -196,8 +212,8 @@ bool stow_plan_add_current(const struct stow_bench *bench, const struct stow_cur
 {
     struct stow_fit today;
     struct stow_fit with_margins;
-    if (!stow_current_fit(bench, current, false, &today) ||
-        !stow_current_fit(bench, current, true, &with_margins)) {
+    if (!stow_current_fit(bench, current, NULL, &today) ||
+        !stow_current_fit(bench, current, &decision->fixed->spec, &with_margins)) {
         return false;
     }
     const struct stow_terms *terms = &current->own->terms;
@@ -215,6 +231,6 @@ bool stow_plan_add_current(const struct stow_bench *bench, const struct stow_cur
     put_change(bench, current, decision,
                current->usd_per_month - decision->usd_per_month + other_saving_usd_per_month,
                with_margins.serves == STOW_YES, section);
-    warn(current, bench->plan);
+    warn(current, decision, bench->plan);
     return true;
 }

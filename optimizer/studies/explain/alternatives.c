@@ -123,7 +123,8 @@ static void put_alternative(const struct tree *tree, struct stow_design design, 
     const struct stow_design *chosen = &tree->chosen->design;
     design.lower_bound_usd_per_month = fmax(bound, chosen->lower_bound_usd_per_month);
     design.is_optimal = design.lower_bound_usd_per_month >= design.usd_per_month * (1 - 1e-9);
-    stow_put_comparison(chosen, &design, tree->bench->arena, stow_put_object(list, NULL));
+    stow_put_comparison(chosen, &design, STOW_ASKS_MORE, tree->bench->arena,
+                        stow_put_object(list, NULL));
     if (design.usd_per_month < chosen->usd_per_month - 0.005) {
         stow_plan_warn(tree->bench->plan,
                        "The search for alternatives came upon a cluster that is cheaper than this "

@@ -4,14 +4,20 @@
 #include <stdlib.h>
 
 void stow_put_comparison(const struct stow_design *chosen, const struct stow_design *other,
-                         struct stow_arena *arena, cJSON *entry)
+                         enum stow_ask ask, struct stow_arena *arena, cJSON *entry)
 {
+    double extra_usd = other->usd_per_month - chosen->usd_per_month;
+    double least_usd = other->lower_bound_usd_per_month - chosen->usd_per_month;
+    double most_usd = other->usd_per_month - chosen->lower_bound_usd_per_month;
+    if (ask == STOW_ASKS_MORE) {
+        least_usd = fmax(least_usd, fmin(0, extra_usd));
+    } else if (ask == STOW_ASKS_LESS && isfinite(extra_usd)) {
+        most_usd = fmin(most_usd, fmax(0, extra_usd));
+    }
     stow_put_design(other, arena, entry);
-    stow_put_number(entry, "extra_usd_per_month", other->usd_per_month - chosen->usd_per_month);
-    stow_put_number(entry, "least_extra_usd_per_month",
-                    other->lower_bound_usd_per_month - chosen->usd_per_month);
-    stow_put_number(entry, "most_extra_usd_per_month",
-                    other->usd_per_month - chosen->lower_bound_usd_per_month);
+    stow_put_number(entry, "extra_usd_per_month", extra_usd);
+    stow_put_number(entry, "least_extra_usd_per_month", least_usd);
+    stow_put_number(entry, "most_extra_usd_per_month", most_usd);
 }
 
 struct binding {
@@ -135,7 +141,7 @@ static bool explain_demands(const struct stow_bench *bench, const struct stow_wh
         stow_try_cluster(what_if, &chosen->design.cluster);
         cJSON *entry = stow_put_object(list, NULL);
         stow_put_text(entry, "without", keys.items[i]);
-        stow_put_comparison(&chosen->design, &what_if->design, bench->arena, entry);
+        stow_put_comparison(&chosen->design, &what_if->design, STOW_ASKS_LESS, bench->arena, entry);
     }
     return true;
 }

@@ -17,8 +17,14 @@ bool stow_explain_alternatives(const struct stow_bench *bench, const struct stow
 bool stow_explain_types(const struct stow_bench *bench, const struct stow_what_if *chosen,
                         const struct stow_texts *types, cJSON *section);
 
+enum stow_ask {
+    STOW_ASKS_MORE, /* So its best cluster costs no less than the plan's best. */
+    STOW_ASKS_LESS,
+    STOW_ASKS_OTHER,
+};
+
 /* Adds the design, and what it costs beyond the chosen one: as found, at least and at most. */
 void stow_put_comparison(const struct stow_design *chosen, const struct stow_design *other,
-                         struct stow_arena *arena, cJSON *entry);
+                         enum stow_ask ask, struct stow_arena *arena, cJSON *entry);
 
 #endif

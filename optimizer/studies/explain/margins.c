@@ -11,7 +11,7 @@ static void put_margin(const struct stow_bench *bench, const struct stow_what_if
                        struct stow_what_if *what_if, cJSON *entry)
 {
     stow_try_cluster(what_if, &chosen->design.cluster);
-    stow_put_comparison(&chosen->design, &what_if->design, bench->arena, entry);
+    stow_put_comparison(&chosen->design, &what_if->design, STOW_ASKS_MORE, bench->arena, entry);
     if (!stow_was_solved(what_if)) {
         stow_put_text(entry, "reason", what_if->err.message);
         return;

@@ -50,9 +50,9 @@ static struct stow_what_if *with_one_free(const struct stow_terms *terms,
 }
 
 static void put_alone(const struct stow_what_if *chosen, const struct stow_what_if *alone,
-                      struct stow_arena *arena, cJSON *entry)
+                      enum stow_ask ask, struct stow_arena *arena, cJSON *entry)
 {
-    stow_put_comparison(&chosen->design, &alone->design, arena, entry);
+    stow_put_comparison(&chosen->design, &alone->design, ask, arena, entry);
     if (stow_was_solved(alone)) {
         const struct stow_machines *machines = &alone->design.cluster.groups.items[0];
         stow_put_text(entry, "binding_limit", stow_limit_names[stow_binding_limit(machines)]);
@@ -81,10 +81,11 @@ static bool explain_type(const struct stow_bench *bench, const struct stow_what_
     if (!stow_what_ifs_solve(bench, "Trying the type", &batch)) {
         return false;
     }
-    put_alone(chosen, what_ifs[0], bench->arena, stow_put_object(entry, "alone"));
+    put_alone(chosen, what_ifs[0], left_out ? STOW_ASKS_OTHER : STOW_ASKS_MORE, bench->arena,
+              stow_put_object(entry, "alone"));
     if (!left_out) {
         stow_try_cluster(what_ifs[1], &chosen->design.cluster);
-        stow_put_comparison(&chosen->design, &what_ifs[1]->design, bench->arena,
+        stow_put_comparison(&chosen->design, &what_ifs[1]->design, STOW_ASKS_LESS, bench->arena,
                             stow_put_object(entry, "with_one_free"));
     }
     return true;

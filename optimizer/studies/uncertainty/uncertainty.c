@@ -134,8 +134,11 @@ static void replace(const struct stow_bench *bench, const struct stow_uncertaint
     struct stow_move_rules rules = stow_move_rules_of(&bench->study, old->terms.catalog);
     fate->move = stow_plan_move(&rules, &from, &to, bench->arena);
     double once_usd = uncertainty->shortfall_usd + stow_move_usd(&fate->move);
-    fate->usd_per_month = truth->least_usd_per_month + once_usd / bench->study.horizon_months +
-                          stranded_usd_per_month(old, replacement, bench->arena);
+    double running_usd =
+        truth->least_usd_per_month + stranded_usd_per_month(old, replacement, bench->arena);
+    /* A cluster that serves is never shrunk, so one that falls short must not gain by shrinking. */
+    fate->usd_per_month =
+        fmax(running_usd, old->design.usd_per_month) + once_usd / bench->study.horizon_months;
 }
 
 static void weigh_candidate(const struct stow_bench *bench,
