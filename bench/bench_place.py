@@ -61,7 +61,7 @@ def compare(regions: list[str], flags: list[str]) -> list[Result]:
             settings = ["--origin", regions[-1], "--time-scale", scale, *flags]
             answer = json.loads(stowage("place", path, *settings, rounds=1).output)
             usd = {policy["name"]: policy["usd"] for policy in answer["policies"]}
-            was_beaten = "beats it" in answer["policies"][-1].get("note", "")
+            was_beaten = "beats it" in answer["policies"][-1].get("caveat", "")
             results.append(Result(trace, spread, usd, answer["recommended"], was_beaten))
     return results
 

@@ -1,5 +1,7 @@
 #include "optimizer/placement/holdings.h"
 
+#include <assert.h>
+
 void stow_holdings_start(struct stow_holdings *holdings, const struct stow_network *network,
                          struct stow_evidence *const *evidence, double span_s,
                          struct stow_arena *arena)
@@ -77,6 +79,7 @@ static void grow(struct stow_holdings *holdings, struct stow_holding *holding,
         holding->whole = stow_only(home);
         return;
     }
+    assert(holding->whole != 0);
     size_t keeper =
         holding->whole & stow_only(read->region) ? read->region : stow_first_region(holding->whole);
     holding->whole = stow_only(keeper);

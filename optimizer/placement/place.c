@@ -60,7 +60,7 @@ static void put_policies(const struct stow_place_study *study, struct stow_plan 
     const char *note = oracle_note(study, plan->arena);
     stow_put_bool(oracle, "is_proven", stow_is_oracle_proven(&study->problem->network));
     if (note) {
-        stow_put_text(oracle, "note", note);
+        stow_put_text(oracle, "caveat", note);
     }
 }
 

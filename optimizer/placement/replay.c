@@ -151,6 +151,19 @@ static void replay_change(struct run *run, const struct stow_step *change)
     }
 }
 
+STOW_PREFETCHER void prefetch(const struct run *run, uint32_t copy)
+{
+    size_t count = run->network->count;
+    for (size_t region = 0; region < count; region++) {
+        stow_slot_prefetch(&run->evidence[region]->trails, copy);
+    }
+    for (size_t i = 0; i < STOW_PLACE_POLICIES; i++) {
+        const struct stow_placer *placer = &run->replay->placers[i];
+        stow_slot_prefetch(&placer->holdings.copies, copy);
+        stow_slot_prefetch(&placer->timers.sources, copy);
+    }
+}
+
 static void finish(struct run *run, struct stow_steps *steps)
 {
     struct stow_place_replay *replay = run->replay;
@@ -178,6 +191,7 @@ struct stow_place_replay *stow_place_replay(const struct stow_place_problem *pro
     start(&run, arena);
     struct stow_steps *steps = stow_steps_start(problem, arena, err);
     for (struct stow_step step; stow_steps_next(steps, &step); replay->step_count++) {
+        prefetch(&run, step.coming->copy);
         if (step.access->time_s >= run.due_s) {
             decide(&run, step.access->time_s);
         }

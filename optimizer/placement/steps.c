@@ -1,7 +1,7 @@
 #include "optimizer/placement/steps.h"
 
 enum {
-    PREFETCH_DISTANCE = 8
+    PREFETCH_DISTANCE = 2 /* A step is long enough to hide a read of memory. */
 };
 
 struct stow_steps {
@@ -73,9 +73,8 @@ bool stow_steps_next(struct stow_steps *steps, struct stow_step *step)
     if (steps->left == 0 && !stow_accesses_next(steps->source, &steps->batch, &steps->left)) {
         return false;
     }
-    if (steps->left > PREFETCH_DISTANCE) {
-        stow_slot_prefetch(&steps->versions, steps->batch[PREFETCH_DISTANCE].copy);
-    }
+    step->coming = steps->batch + (steps->left > PREFETCH_DISTANCE ? PREFETCH_DISTANCE : 0);
+    stow_slot_prefetch(&steps->versions, step->coming->copy);
     const struct stow_copy_access *access = steps->batch++;
     steps->left--;
     if (access->copy >= steps->copy_count) {

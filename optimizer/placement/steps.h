@@ -22,6 +22,7 @@ struct stow_step {
     size_t region;
     struct stow_version before;
     struct stow_version after;
+    const struct stow_copy_access *coming; /* A little later, to prefetch for; or else `access`. */
 };
 
 struct stow_steps;

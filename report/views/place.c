@@ -62,8 +62,8 @@ static void add_policies(struct stow_node answer, struct stow_page *page)
     stow_view_policy_chart(answer, page);
     stow_view_policies(answer, page);
     STOW_EACH (policy, stow_get_array(answer, "policies")) {
-        if (stow_has(policy, "note")) {
-            stow_page_paragraph(page, "%s", stow_get_text(policy, "note"));
+        if (stow_has(policy, "caveat")) {
+            stow_page_paragraph(page, "%s", stow_get_text(policy, "caveat"));
         }
     }
     add_weighed_costs(answer, page);

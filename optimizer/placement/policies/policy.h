@@ -2,7 +2,7 @@
  *
  * A timed one is a cache policy, run once for each link (timers.h). The other kind names a set of
  * regions at each step: a write is sent to them, a read is kept only in them, and copies elsewhere
- * go. Either is shown one step at a time and never the trace, so it cannot see the future. */
+ * go. Either is shown one step at a time and reads nothing of what is coming. */
 #ifndef STOW_OPTIMIZER_PLACEMENT_POLICIES_POLICY_H
 #define STOW_OPTIMIZER_PLACEMENT_POLICIES_POLICY_H
 

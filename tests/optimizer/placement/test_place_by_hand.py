@@ -208,4 +208,14 @@ def test_a_copy_sent_ahead_would_beat_the_oracle_and_the_answer_says_so(tmp_path
     prices = even_prices(links={(A, B): 1, (B, C): 1, (A, C): 9})
     oracle = policies(placed(tmp_path, requests, prices))["oracle"]
     assert oracle["usd"] == approx(9 + 1)  # By way of B it would be 2.
-    assert not oracle["is_proven"] and "not a proven optimum" in oracle["note"]
+    assert not oracle["is_proven"] and "not a proven optimum" in oracle["caveat"]
+
+
+def test_the_oracle_takes_the_figures_of_a_policy_that_beats_it(tmp_path):
+    """Sent at once to B, which keeps it for nothing, the object need not pay rent in A."""
+    cycle = [(0, "write", A), (0.5, "read", B)]
+    requests = [(month + at, op, "x", 1, site) for month in range(40) for at, op, site in cycle]
+    prices = even_prices(regions=[A, B])._replace(rent={A: 1, B: 0})
+    document = placed(tmp_path, requests, prices, *FREE)
+    assert costs(document)["oracle"] == costs(document)["spanstore"] < 40 * (3 + 0.5)
+    assert "spanstore beats it" in policies(document)["oracle"]["caveat"]

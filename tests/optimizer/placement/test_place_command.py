@@ -27,7 +27,7 @@ def visits(folder, *sites):
 def test_the_example_has_every_policy_and_adds_up(example):
     check_schema(example, "place")
     assert list(policies(example)) == NAMES
-    assert "beats it" not in policies(example)["oracle"]["note"]
+    assert "beats it" not in policies(example)["oracle"]["caveat"]
     chosen = policies(example)[example["recommended"]]
     for figure in ["usd", "egress_usd", "storage_usd", "usd_per_month"]:
         assert sum(region[figure] for region in example["regions"]) == approx(chosen[figure])
@@ -137,16 +137,17 @@ def test_a_slip_in_a_spec_names_its_key(tmp_path):
 
 
 @pytest.mark.parametrize("placement", ["fixed", "free"])
-@pytest.mark.parametrize(("site_count", "has_offsets"), [(32, False), (4, False), (4, True)])
-def test_a_ragged_trace_keeps_the_books_straight(tmp_path, placement, site_count, has_offsets):
+@pytest.mark.parametrize(("site_count", "column"), [(32, "partial"), (4, "partial"), (4, "offset")])
+def test_a_ragged_trace_keeps_the_books_straight(tmp_path, placement, site_count, column):
     """Sizes change from read to read, objects are read after a delete, and times repeat."""
     draw = random.Random(site_count)
-    lines = ["time,op,key,size,site" + ",offset" * has_offsets]
+    lines = [f"time,op,key,size,site,{column}"]
     for number in range(1500):
         op = draw.choices(["read", "write", "delete"], [30, 2, 1])[0]
         size = draw.choice([0, 1 << 19, 1 << 20, 3 << 20])
         line = f"{number // 2 * 40000},{op},k{draw.randrange(25)},{size},s{number % site_count}"
-        lines.append(line + f",{draw.randrange(4) << 19}" * has_offsets)
+        value = draw.randrange(4) << 19 if column == "offset" else int(draw.random() < 0.1)
+        lines.append(f"{line},{value}")
     path = tmp_path / "ragged.csv"
     path.write_text("\n".join(lines))
     command = ["place", path, *OWN_PRICES, "--placement", placement, "--format", "json"]

@@ -50,18 +50,22 @@ def test_two_regions_equal_cache(tmp_path, region):
     assert len({round(place[name]["usd"], 6) for name in IN_BOTH}) == len(IN_BOTH)
 
 
-def test_two_regions_equal_cache_with_ranges_and_uneven_reads(tmp_path):
+def write_ragged_trace(folder, column, value):
+    """Writes in B and reads in A, each of any size."""
     draw = random.Random(2)
-    for has_offsets in (False, True):
-        lines = ["time,op,key,size,site" + ",offset" * has_offsets]
-        for number in range(2000):
-            op = draw.choices(["read", "write"], [20, 1])[0]
-            line = f"{number * 9000},{op},k{draw.randrange(60)},{draw.randrange(3 << 20)},"
-            line += (A if op == "read" else B) + f",{draw.randrange(4 << 20)}" * has_offsets
-            lines.append(line)
-        path = tmp_path / "ranges.csv"
-        path.write_text("\n".join(lines))
-        assert_equals_cache(path, B, A)
+    lines = [f"time,op,key,size,site,{column}"]
+    for number in range(2000):
+        op, site = draw.choices([("read", A), ("write", B)], [20, 1])[0]
+        size = draw.randrange(3 << 20)
+        lines.append(f"{number * 9000},{op},k{draw.randrange(60)},{size},{site},{value(draw)}")
+    path = folder / "ragged.csv"
+    path.write_text("\n".join(lines))
+    return path
+
+
+def test_two_regions_equal_cache_with_ranges(tmp_path):
+    path = write_ragged_trace(tmp_path, "offset", lambda draw: draw.randrange(4 << 20))
+    assert_equals_cache(path, B, A)
 
 
 @needs_shared
@@ -71,6 +75,26 @@ def test_two_regions_equal_cache_on_real_logs(tmp_path, name):
     spread = ["--spread", "aggregation", "--regions", f"{A},{B}"]
     run("trace", "convert", SHARED / "data" / "traces" / name, *spread, "--out-file", path)
     assert_equals_cache(path, B, A, "--time-scale", 30)
+
+
+@pytest.mark.parametrize("rule", ["miss", "whole"])
+def test_two_regions_equal_cache_with_partial_reads(tmp_path, rule):
+    path = write_ragged_trace(tmp_path, "partial", lambda draw: draw.randrange(2))
+    assert_equals_cache(path, B, A, "--partial-reads", rule)
+
+
+@pytest.mark.slow
+def test_at_one_price_each_region_is_a_cache_of_its_own(tmp_path):
+    """No copy is then a better source than the origin. The oracle needs two passes for this."""
+    trace = f"example:zipf,requests=1100000,objects=20000,sites={A}+{C}"
+    flags = ["--origin", B, "--egress-usd-per-gib", 0.02, "--time-scale", 100]
+    path = tmp_path / "zipf.csv"
+    run("trace", "convert", trace, "--out-file", path)
+    place = costs(answer("place", path, *flags))
+    caches = [costs(answer("cache", path, *flags, "--region", r, "--site", r)) for r in (A, C)]
+    for name in ["remote", "oracle"]:
+        assert place[name] == approx(sum(cache[name] for cache in caches), rel=1e-9)
+    assert place["oracle"] < place["remote"] * 0.9
 
 
 def subsets(items):
