@@ -19,8 +19,8 @@ from typing import Any, TextIO
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = ROOT / os.environ.get("STOWAGE", "build/stowage")
 ROUNDS = 3
-# A real file of 450 MB has 106,000 products, of about 1,350 types. One in 80 is of use.
-TYPES_PER_MEGABYTE = 3
+# A real file of 450 MB has about as many products and types. One product in 80 is of use.
+TYPES_PER_MEGABYTE = 3.36
 SYSTEMS = [
     *[("Linux", software) for software in ("NA", "SQL Std", "SQL Web")],
     *[("Windows", software) for software in ("NA", "SQL Std", "SQL Ent")],
@@ -143,7 +143,7 @@ def measure(command: list[str], path: Path) -> tuple[float, float]:
 
 
 def main(megabytes: int) -> None:
-    type_count = megabytes * TYPES_PER_MEGABYTE
+    type_count = round(megabytes * TYPES_PER_MEGABYTE)
     with tempfile.TemporaryDirectory(dir=ROOT / "build") as folder:
         offer, out = Path(folder) / "offer.json", Path(folder) / "catalog.json"
         write_offer(offer, type_count)

@@ -140,8 +140,10 @@ static bool load_for_cluster(const struct stow_call *call, const char *region,
     struct stow_texts built_in = stow_builtin_regions(call->arena);
     const char *choices = stow_join(call->arena, &built_in, ", ");
     if (!region) {
-        stow_node_fail(spec->root, "region", "is missing; expected one of %s, or --catalog FILE",
-                       choices);
+        stow_node_fail(
+            spec->root, "region",
+            "is missing; expected one of %s, here or with --region, or else --catalog FILE",
+            choices);
         return false;
     }
     if (load_by_name(call, region, catalog) && catalog->instance_count == 0) {

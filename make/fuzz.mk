@@ -9,8 +9,9 @@ FUZZ_FLAGS = -O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined 
 	-fno-sanitize-recover=all -D__SANITIZE_ADDRESS__
 FUZZ_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/fuzz/*.c)) \
 	$(filter-out %/main.o,$(CLI_OBJECTS))
-# See tests/fuzz/confine.c.
-FUZZ_WRAPS = -Wl,--wrap=stow_stream_open,--wrap=stow_trace_open
+# See confine.c and drivers.c in tests/fuzz/.
+FUZZ_WRAPS = -Wl,--wrap=stow_stream_open,--wrap=stow_trace_open \
+	-Wl,--wrap=stow_child_finish,--wrap=stow_child_line
 RUN_FUZZER = JOBS=$(JOBS) STOWAGE=$(BUILD)/stowage PYTHONPATH=tests $(PYTHON) tests/fuzz/drive.py $(FUZZ_BUILD)
 
 .PHONY: fuzz fuzz-short fuzzer

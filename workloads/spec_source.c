@@ -22,6 +22,9 @@ static const struct stow_sheet_column columns[] = {
     {"units", STOW_SHEET_NUMBER, false},
     {"replicas", STOW_SHEET_NUMBER, false},
     {"p99_ms", STOW_SHEET_NUMBER, false},
+    {"trace", STOW_SHEET_TEXT, false},
+    {"requests_per_s_by_hour", STOW_SHEET_TEXT, false},
+    {"peak_window_s", STOW_SHEET_NUMBER, false},
     {"region", STOW_SHEET_TEXT, false},
     {"pricing", STOW_SHEET_TEXT, false},
     {"zones", STOW_SHEET_NUMBER, false},
@@ -73,17 +76,17 @@ static void convert_cells(struct stow_arena *arena, cJSON *row)
     }
 }
 
-/* A profile's path is written from the sheet's folder, and read from the spec's. */
-static void rebase_profile(struct stow_arena *arena, const char *spec_path, const char *sheet_path,
-                           cJSON *row)
+/* A path is written from the sheet's folder, and read from the spec's. A built-in name stays. */
+static void rebase(struct stow_arena *arena, const char *spec_path, const char *sheet_path,
+                   const char *key, cJSON *row)
 {
-    const char *profile = text_in(row, "profile");
-    if (!profile || !strpbrk(profile, "./")) {
+    const char *path = text_in(row, key);
+    if (!path || (stow_same(key, "profile") && !strpbrk(path, "./"))) {
         return;
     }
-    const char *rebased = stow_path_beside(arena, sheet_path, profile);
+    const char *rebased = stow_path_beside(arena, sheet_path, path);
     if (access(stow_path_beside(arena, spec_path, rebased), F_OK) == 0) {
-        stow_put_text(row, "profile", rebased);
+        stow_put_text(row, key, rebased);
     }
 }
 
@@ -136,7 +139,8 @@ static bool read_named_sheet(struct stow_node root, const char *spec_path)
         return false;
     }
     for (cJSON *row = read_rows(sheet_of(path, &text), root)->child; row; row = row->next) {
-        rebase_profile(arena, spec_path, written, row);
+        rebase(arena, spec_path, written, "profile", row);
+        rebase(arena, spec_path, written, "trace", row);
     }
     return stow_node_ok(root);
 }

@@ -42,6 +42,8 @@ def fuzz(target, build, seconds, fixtures):
         prefix = f"-artifact_prefix={log.parent}/{target}-"
         command = [build / "fuzzer", *LIMITS, *effort, prefix, corpus, folder / "seeds"]
         variables = {"FUZZ_TARGET": target, "XDG_CACHE_HOME": scratch, "TMPDIR": scratch}
+        # The stack of every allocation is recorded, and deep ones take most of a run's time.
+        variables["ASAN_OPTIONS"] = "malloc_context_size=6:quarantine_size_mb=32"
         variables["UBSAN_OPTIONS"] = "print_stacktrace=1"
         status = subprocess.call(
             command,

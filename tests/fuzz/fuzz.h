@@ -21,6 +21,7 @@ struct fuzz_target {
 /* Each ends with a NULL name. */
 extern const struct fuzz_target fuzz_parser_targets[];
 extern const struct fuzz_target fuzz_command_targets[];
+extern const struct fuzz_target fuzz_driver_targets[];
 
 void fuzz_save_input(struct stow_span input);
 

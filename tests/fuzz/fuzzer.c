@@ -23,7 +23,8 @@ int LLVMFuzzerInitialize(const int *argc, char ***argv)
     (void)argc;
     (void)argv;
     const char *name = getenv("FUZZ_TARGET");
-    const struct fuzz_target *const groups[] = {fuzz_parser_targets, fuzz_command_targets};
+    const struct fuzz_target *const groups[] = {fuzz_parser_targets, fuzz_command_targets,
+                                                fuzz_driver_targets};
     for (size_t i = 0; i < STOW_COUNT(groups); i++) {
         for (const struct fuzz_target *target = groups[i]; target->name; target++) {
             chosen = stow_same(name, target->name) ? target : chosen;

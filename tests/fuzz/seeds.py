@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import yaml
 from fuzz.seed_feeds import FEEDS
-from fuzz.seed_traces import BLOCKS, COLUMNS, SPREADSHEET, TRACES
-from support import plans
+from support import plans, trace_samples
 from support.program import EXAMPLES, ROOT, answer, read_json
 
 REGION = "aws:us-east-1"
@@ -57,6 +56,14 @@ SHEETS = [
 DEVICES = (
     b"name,role,read_latency_us,write_latency_us,price_usd,capacity\nd,second-tier,9,9,$80,1 TB\n"
 )
+TRACES = {name: sample.data for name, sample in trace_samples.SAMPLES.items()}
+SPREADSHEET = "Log;;\r\nTime;Op;Key;Size\r\n13.04.2026 10:00;GET;é;1.024,0\r\n".encode("utf-16")
+COLUMNS = b"1775210400.5,1,b,k,90\n1775210401,0,b,k,90\n"
+BLOCKS = b"time,op,key,size,offset,site\n" + b"".join(
+    b"%d,read,disk,4096,%d,rack%d\n" % (n, n * n % 23 * 4096, n % 2) for n in range(60)
+)
+LATENCY = {"mean": 9e4, "percentile": {"50.000000": 8e4, "99.000000": 2e5}}
+FIO_REPORT = {"jobs": [{"error": 0, "mixed": {"iops": 900.5, "lat_ns": LATENCY}}]}
 DATES = "2026-04-03T14:05:09.25+02:00|03/Apr/2026:14:05:09 +0200|4/3/26 2:05 PM|20260403T140509Z"
 DATES += "|Fri, 03 Apr 2026 14:05:09 GMT|April 3, 2026|3-Apr-26|13.4.2026 14:05:09"
 UNITS = "-1.5e3|64 KiB|15min|4KiB:0.9,1MB:0.1|zipf:0.8"
@@ -142,6 +149,8 @@ def gather_in(folder):
         "devices": [DEVICES, (ROOT / "optimizer/builtin/tier-devices.json").read_bytes()],
         "trace": [*TRACES.values(), *packed, SPREADSHEET],
         "trace-format": [f"{name}\n".encode() + trace for name, trace in TRACES.items()],
+        "fio": [*encoded(FIO_REPORT), b"note: a warning\n" + encoded(FIO_REPORT)[0]],
+        "generator": encoded({"requests_per_s": 900, "errors": 0, "latency_ms": {"p99": 2}}),
         "trace-columns": [COLUMNS],
     }
     return Fixtures(seeds, companions)

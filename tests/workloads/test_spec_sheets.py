@@ -61,12 +61,15 @@ def test_a_mix_of_sizes_and_a_locality_on_standard_input(catalog):
     assert plans[0] == plans[1]
 
 
-def test_a_profile_is_found_beside_the_sheet(tmp_path):
+@pytest.mark.parametrize(
+    ("key", "cause"), [("profile", "is not a stowage profile"), ("trace", "is in no trace format")]
+)
+def test_a_file_is_found_beside_the_sheet(tmp_path, key, cause):
     (tmp_path / "needs").mkdir()
-    (tmp_path / "needs" / "w.csv").write_text(f"{HEADER},profile\na,1,1,mine.json\n")
-    (tmp_path / "needs" / "mine.json").write_text("{}")
+    (tmp_path / "needs" / "w.csv").write_text(f"{HEADER},{key}\na,1,1,mine.txt\n")
+    (tmp_path / "needs" / "mine.txt").write_text("words")
     spec = write_json(tmp_path / "spec.json", TOP | {"workloads": "needs/w.csv"})
-    assert "needs/mine.json: is not a stowage profile" in refusal("plan", spec)
+    assert f"needs/mine.txt: {cause}" in refusal("plan", spec)
 
 
 @pytest.mark.parametrize(

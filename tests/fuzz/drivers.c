@@ -1,0 +1,60 @@
+/* Targets for what fio and a load generator report. No process is started: the linker sends the
+ * waits for one here, where they end at once with the input as its output. */
+#include <stdio.h>
+
+#include "profiler/drivers/fio_run.h"
+#include "profiler/drivers/generator.h"
+#include "tests/fuzz/fuzz.h"
+
+bool finish_at_once(struct stow_workspace *workspace, struct stow_child *child, double patience_s,
+                    struct stow_error *err) __asm__("__wrap_stow_child_finish");
+const char *give_unread(struct stow_workspace *workspace, struct stow_child *child,
+                        const char *prefix, double patience_s,
+                        struct stow_error *err) __asm__("__wrap_stow_child_line");
+
+bool finish_at_once(struct stow_workspace *workspace, struct stow_child *child, double patience_s,
+                    struct stow_error *err)
+{
+    (void)workspace, (void)child, (void)patience_s, (void)err;
+    return true;
+}
+
+const char *give_unread(struct stow_workspace *workspace, struct stow_child *child,
+                        const char *prefix, double patience_s, struct stow_error *err)
+{
+    (void)workspace, (void)prefix, (void)patience_s, (void)err;
+    return child->unread.bytes;
+}
+
+static void check_result(bool is_read, const struct stow_load_result *result)
+{
+    fuzz_require(!is_read || stow_in_range(result->requests_per_s, STOW_ZERO_OR_MORE),
+                 "a result that was read has a rate");
+}
+
+static void read_fio_report(struct stow_span input, struct stow_arena *arena)
+{
+    (void)input;
+    fuzz_require(rename(FUZZ_INPUT, "fio.json") == 0, "the input can become fio's report");
+    struct stow_error err = {0};
+    struct stow_workspace workspace = {.arena = arena, .folder = "."};
+    struct stow_load_result result = {0};
+    check_result(stow_fio_finish(&(struct stow_fio){.workspace = &workspace}, 0, &result, &err),
+                 &result);
+}
+
+static void read_generator_result(struct stow_span input, struct stow_arena *arena)
+{
+    struct stow_error err = {0};
+    struct stow_workspace workspace = {.arena = arena};
+    struct stow_child child = {.role = {.name = "the generator"}, .unread = stow_buffer_new(arena)};
+    stow_buffer_bytes(&child.unread, input.bytes, input.length);
+    struct stow_load_result result = {0};
+    check_result(stow_generator_await_result(&workspace, &child, &result, &err), &result);
+}
+
+const struct fuzz_target fuzz_driver_targets[] = {
+    {"fio", read_fio_report, {0}},
+    {"generator", read_generator_result, {0}},
+    {0},
+};
