@@ -126,8 +126,7 @@ static void view_steps(struct stow_node section, struct stow_page *page)
     double other_usd = stow_study_figure(section, "other_saving_usd_per_month");
     if (fabs(other_usd) >= 0.005) {
         stow_page_paragraph(page,
-                            "The saving counts %s a month for traffic and caches in the new "
-                            "region.",
+                            "The saving includes a change of %s a month in traffic and caches.",
                             stow_change_usd_text(page->arena, -other_usd));
     }
 }

@@ -118,7 +118,9 @@ static void add_section(struct stow_node list, struct stow_page *page)
             continue;
         }
         stow_cell_text(table, stow_get_text(site, "region"));
-        stow_cell_text(table, stow_study_machines_text(site));
+        stow_cell_text(table, stow_get_bool_or(site, "follows_schedule", false)
+                                  ? "change over the day"
+                                  : stow_study_machines_text(site));
         for (enum part part = CLUSTER; part < PART_COUNT; part++) {
             stow_cell_usd(table, part_usd(site, part));
         }

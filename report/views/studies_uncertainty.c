@@ -47,7 +47,7 @@ static void add_fact(struct stow_node section, struct stow_page *page)
                           stow_study_usd_text(section, "expected_usd_per_month"));
     stow_page_fact(page, "Sized for",
                    stow_capitalised(arena, levels_text(stow_get_object(section, "sized_for"))),
-                   stow_format(arena, "%s for machines and volumes", range));
+                   stow_format(arena, "%s for a fixed cluster", range));
     struct stow_node high = high_end(section);
     if (stow_get_bool_or(high, "is_served", false)) {
         stow_page_fact(page, "At the high end", "It still serves", NULL);

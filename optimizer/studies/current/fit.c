@@ -7,7 +7,8 @@
 #include "optimizer/studies/current/current.h"
 
 enum {
-    MOST_FAULTS_SHOWN = 8
+    MOST_FAULTS_SHOWN = 8,
+    MOST_DISKS_TO_CUT_FOR = 2000,
 };
 
 static struct stow_volume_type fixed_volume(const struct stow_container *container,
@@ -89,6 +90,16 @@ static void offer_only(const struct stow_cluster *cluster, struct stow_what_if *
     what_if->spec.overhead.usd_per_month = 0;
 }
 
+static const char *describe_shortfall(const struct stow_design *design, struct stow_arena *arena)
+{
+    size_t limit = stow_binding_limit(&design->cluster.groups.items[0]);
+    return stow_format(arena, "it would serve with %s of its kind; %s",
+                       stow_count_text(arena, round(design->usd_per_month), "more machine"),
+                       limit == STOW_LIMIT_VOLUMES ? "every volume is then in use"
+                                                   : stow_format(arena, "`%s` is then the fullest",
+                                                                 stow_limit_names[limit]));
+}
+
 static bool fit_bare_machines(const struct stow_bench *bench, const struct stow_current *current,
                               struct stow_what_if *what_if, struct stow_fit *fit)
 {
@@ -105,11 +116,7 @@ static bool fit_bare_machines(const struct stow_bench *bench, const struct stow_
     }
     if (stow_was_solved(what_if)) {
         fit->serves = design->lower_bound_usd_per_month > 1e-3 ? STOW_NO : STOW_UNPROVEN;
-        const struct stow_machines *fullest = &design->cluster.groups.items[0];
-        fault =
-            stow_format(bench->arena, "it would serve with %s of its kind; `%s` is the fullest",
-                        stow_count_text(bench->arena, round(design->usd_per_month), "more machine"),
-                        stow_limit_names[stow_binding_limit(fullest)]);
+        fault = describe_shortfall(design, bench->arena);
     }
     STOW_PUSH(bench->arena, &fit->faults, fault);
     return true;
@@ -181,6 +188,29 @@ static const char *lack_of_copies(const struct stow_current *current, const stru
     return NULL;
 }
 
+/* Units that are only a default must not be why the machines fail, so those are cut again, into a
+ * number that every disk can have an equal share of. Returns whether any changed. */
+static bool cut_for_disks(const struct stow_cluster *cluster, struct stow_spec *spec)
+{
+    double disks = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        disks += cluster->groups.items[i].count * (double)cluster->groups.items[i].containers.count;
+    }
+    if (disks == 0 || disks > MOST_DISKS_TO_CUT_FOR) {
+        return false;
+    }
+    bool has_changed = false;
+    for (size_t i = 0; i < spec->workload_count; i++) {
+        struct stow_workload *workload = &spec->workloads[i];
+        double units = disks * fmax(2, ceil(workload->units / disks));
+        if (!stow_has(workload->entry, "units") && units <= STOW_MOST_UNITS) {
+            has_changed |= units != workload->units;
+            workload->units = (int)units;
+        }
+    }
+    return has_changed;
+}
+
 bool stow_current_fit(const struct stow_bench *bench, const struct stow_current *current,
                       const struct stow_spec *sized, struct stow_fit *fit)
 {
@@ -201,5 +231,13 @@ bool stow_current_fit(const struct stow_bench *bench, const struct stow_current 
         STOW_PUSH(bench->arena, &fit->faults, lack);
         return true;
     }
-    return fit_bare_machines(bench, current, what_if, fit);
+    struct stow_what_if *finer = stow_what_if_new(&what_if->terms, bench->arena);
+    if (!fit_bare_machines(bench, current, what_if, fit)) {
+        return false;
+    }
+    if (fit->serves == STOW_YES || !cut_for_disks(&current->cluster, &finer->spec)) {
+        return true;
+    }
+    *fit = (struct stow_fit){.serves = STOW_NO};
+    return fit_bare_machines(bench, current, finer, fit);
 }

@@ -11,6 +11,14 @@ enum {
     MOST_VOLUMES = 256
 };
 
+static void refuse_type(const struct stow_catalog *catalog, struct stow_node node,
+                        const struct stow_texts *names)
+{
+    const char *name = stow_get_text(node, "type");
+    stow_node_fail(node, "type", "is \"%s\", which %s does not sell; %s", name, catalog->region,
+                   stow_suggest(node.source->arena, name, names));
+}
+
 static const struct stow_instance *read_type(const struct stow_terms *terms, struct stow_node node)
 {
     const struct stow_catalog *catalog = terms->catalog;
@@ -21,8 +29,7 @@ static const struct stow_instance *read_type(const struct stow_terms *terms, str
         for (size_t i = 0; i < catalog->instance_count; i++) {
             STOW_PUSH(node.source->arena, &names, catalog->instances[i].name);
         }
-        stow_node_fail(node, "type", "is \"%s\", which %s does not sell; %s", name, catalog->region,
-                       stow_suggest(node.source->arena, name, &names));
+        refuse_type(catalog, node, &names);
     } else if (isnan(instance->usd_per_hour[terms->spec->operation.pricing])) {
         stow_node_fail(node, "type", "is \"%s\", which has no %s price; an overlay can add one",
                        name, stow_pricing_names[terms->spec->operation.pricing]);
@@ -40,8 +47,7 @@ static const struct stow_volume_type *read_volume_type(const struct stow_catalog
         for (size_t i = 0; i < catalog->volume_count; i++) {
             STOW_PUSH(node.source->arena, &names, catalog->volumes[i].name);
         }
-        stow_node_fail(node, "type", "is \"%s\", which %s does not sell; %s", name, catalog->region,
-                       stow_suggest(node.source->arena, name, &names));
+        refuse_type(catalog, node, &names);
     }
     return type;
 }

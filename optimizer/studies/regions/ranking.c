@@ -88,6 +88,7 @@ static void put_site(const struct stow_site *site, struct stow_arena *arena, cJS
     double unproven_usd = decision->usd_per_month - decision->lower_bound_usd_per_month;
     stow_put_number(entry, "lower_bound_usd_per_month", total_usd(site) - unproven_usd);
     stow_put_number(entry, "cluster_usd_per_month", decision->usd_per_month);
+    stow_put_bool(entry, "follows_schedule", decision->first != decision->fixed);
     stow_put_text(entry, "as_of", site->catalog.as_of);
     const struct stow_cluster none = {{0}};
     stow_put_machine_counts(decision->first ? &decision->first->design.cluster : &none, arena,

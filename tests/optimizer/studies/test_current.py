@@ -81,6 +81,14 @@ def test_copies_in_zones_on_bare_machines(tmp_path, count, serves):
     assert plan["cluster"]["usd_per_hour"] == near(max(0, 6 - count))
 
 
+def test_only_units_that_the_spec_gives_can_be_too_coarse(tmp_path):
+    """Seven boxes are just enough for an equal share each, which 69 default units do not give."""
+    workload = {"capacity_gib": 6940, "requests_per_s": 100}
+    for units, serves in ((None, "yes"), (69, "no")):
+        case = running(tmp_path, {"machines": boxes(7)}, workload | {"units": units})
+        assert case.plan()["current"]["today"]["serves"] == serves
+
+
 def test_fewer_copies_serve_today_but_not_the_spec(tmp_path):
     current = running(tmp_path, {"machines": boxes(1), "replicas": 1}, {"replicas": 3})
     current = current.plan()["current"]

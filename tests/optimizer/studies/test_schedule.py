@@ -58,7 +58,7 @@ def test_a_move_must_fit_in_the_period_before_it(tmp_path):
     peak = [1000] * 23 + [12000]
     plan = office(tmp_path, {"requests_per_s_by_hour": peak}, moves=moves).plan()
     assert sorted(hours for _, hours in periods_of(plan)) == [10, 14]
-    assert plan["usd_per_month"] == near((10 * 12 + 14 + 10 * 13) * DAYS)
+    assert plan["schedule"]["usd_per_month"] == near((10 * 12 + 14 + 10 * 13) * DAYS)
     moves["speed_use_percent"] = 2
     plan = office(tmp_path, {"requests_per_s_by_hour": peak}, moves=moves).plan()
     assert (plan["schedule"]["recommended"], periods_of(plan)) == ("fixed", [])
