@@ -153,7 +153,8 @@ bool stow_container_needs(const struct stow_workload *workload, const struct sto
                           int units, struct stow_needs *needs)
 {
     double share = (double)units / workload->units;
-    if (!stow_predict(variant, workload->requests_per_s * share, &needs->point)) {
+    if (!stow_predict_within(variant, workload->requests_per_s * share, workload->p99_ms,
+                             &needs->point)) {
         return false;
     }
     needs->data_gib = workload->capacity_gib * share;

@@ -51,7 +51,8 @@ const char *stow_find_bookkeeper_jars(struct stow_arena *arena, struct stow_erro
     stow_error_set(err, STOW_EOUTSIDE,
                    "the BookKeeper jars are missing. In stowage's source folder, `make bookkeeper` "
                    "builds them into build/bookkeeper; name that folder in STOWAGE_BOOKKEEPER if "
-                   "the program is elsewhere. Looked in:\n%s",
+                   "the program is elsewhere. If stowage is installed, "
+                   "share/stowage/build-bookkeeper.sh builds them. Looked in:\n%s",
                    stow_join(arena, &folders, "\n"));
     return NULL;
 }

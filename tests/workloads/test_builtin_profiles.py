@@ -35,6 +35,17 @@ def test_show_gives_the_formula_as_a_profile_that_plans_the_same(tmp_path):
     assert "measures nothing" in refusal("profile", "--show", "modelled", "--quick")
 
 
+def test_a_latency_bound_enlarges_a_container_that_its_limits_make_slow(tmp_path):
+    points = [
+        dict.fromkeys(RESOURCES, need) | {"requests_per_s": rate, "latency_ms": {"p99": p99_ms}}
+        for rate, need, p99_ms in [(20, 0.1, 110), (1020, 1.1, 10)]
+    ]
+    variants = [{"name": "only", "cache_ratio": 0, "points": points}]
+    profile = {"stowage_profile": 1, "space_amplification": 1, "variants": variants}
+    plan = plan_for(tmp_path, profile=profile, units=1, requests_per_s=20, p99_ms=30)
+    assert containers_of(plan)[0]["needs"]["vcpus"] == pytest.approx(0.9)
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_a_grid_is_whole_and_from_one_machine(name):
     cells = [read_json(path) for path in CELLS if path.name.startswith(f"{name}.")]
