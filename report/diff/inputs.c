@@ -94,21 +94,45 @@ static void add_cluster(struct stow_node plan, struct facts *facts)
     }
 }
 
-static void add_cache(struct stow_node cache, struct facts *facts)
+/* The answer of any planner that reads a trace. Each has only some of these keys. */
+static void add_answer(struct stow_node answer, const char *name, struct facts *facts)
 {
-    static const char *const need_keys[] = {"origin", "writes_from", "block_size_bytes",
-                                            "pack_size_bytes", NULL};
+    static const char *const need_keys[] = {
+        "origin",      "writes_from", "block_size_bytes", "pack_size_bytes",
+        "budget_usd",  "payment",     "write_policy",     "cache_bytes",
+        "block_bytes", "link",        "link_gbps",        "max_extra_cost_percent",
+        NULL};
     static const char *const latency_keys[] = {"target_ms", NULL};
     static const char *const price_keys[] = {"rates", NULL};
     static const char *const trace_keys[] = {"reads",       "writes",     "deletes", "read_bytes",
                                              "write_bytes", "duration_s", NULL};
     static const char *const choice_keys[] = {"recommended", "storage_class", NULL};
-    const char *name = stow_get_text_or(cache, "name", "cache");
-    add_keys(NEED, name, cache, need_keys, facts);
-    add_keys(NEED, name, stow_get(cache, "trace"), trace_keys, facts);
-    add_keys(NEED, name, stow_get(cache, "memory_tier"), latency_keys, facts);
-    add_keys(PRICE, name, cache, price_keys, facts);
-    add_keys(CHOICE, name, cache, choice_keys, facts);
+    add_keys(NEED, name, answer, need_keys, facts);
+    add_keys(NEED, name, stow_get(answer, "trace"), trace_keys, facts);
+    add_keys(NEED, name, stow_get(answer, "memory_tier"), latency_keys, facts);
+    add_keys(PRICE, name, answer, price_keys, facts);
+    add_keys(CHOICE, name, answer, choice_keys, facts);
+}
+
+/* Any list in a plan whose entries have policies, so that a new planner is compared too. */
+static void add_answers(struct stow_node plan, struct facts *facts)
+{
+    if (stow_has(plan, "policies")) {
+        add_answer(plan, stow_get_text_or(plan, "kind", "cache"), facts);
+    }
+    for (const cJSON *list = plan.json->child; list; list = list->next) {
+        if (!cJSON_IsArray(list) || !cJSON_GetObjectItemCaseSensitive(list->child, "policies")) {
+            continue;
+        }
+        STOW_EACH (answer, stow_get(plan, list->string)) {
+            /* Names are unique only within a list. */
+            const char *name = stow_get_text_or(answer, "name", "cache");
+            bool is_cache = stow_same(list->string, "caches");
+            add_answer(answer,
+                       is_cache ? name : stow_format(facts->arena, "%s (%s)", name, list->string),
+                       facts);
+        }
+    }
 }
 
 static void add_plan(struct stow_node plan, struct facts *facts)
@@ -121,12 +145,7 @@ static void add_plan(struct stow_node plan, struct facts *facts)
     add_keys(CHOICE, "over the day", stow_get(plan, "schedule"), schedule_keys, facts);
     add_keys(CHOICE, "sized for", stow_get(stow_get(plan, "uncertainty"), "sized_for"), level_keys,
              facts);
-    if (stow_has(plan, "policies")) {
-        add_cache(plan, facts);
-    }
-    STOW_EACH (cache, stow_get(plan, "caches")) {
-        add_cache(cache, facts);
-    }
+    add_answers(plan, facts);
     add_keys(PRICE, NULL, plan, plan_keys, facts);
     STOW_EACH (source, stow_get(plan, "prices")) {
         add_keys(PRICE, stow_get_text_or(source, "region", "given prices"), source, source_keys,

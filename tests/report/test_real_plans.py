@@ -65,11 +65,24 @@ def test_diff_tells_a_discount_from_growth(tmp_path):
     old = planned("old.json", 800)
     grown = answer("diff", old, planned("grown.json", 1600))
     assert grown["causes"]["need_usd_per_month"] == grown["usd_per_month_change"] > 0
-    cheaper = answer("diff", old, planned("cheaper.json", 800, "--discount", "all=10%"))
+    cheaper = answer("diff", old, planned("cheaper.json", 800, "--discount", "10%"))
     assert cheaper["percent_change"] == pytest.approx(-10)
     assert cheaper["causes"]["price_usd_per_month"] == pytest.approx(
         cheaper["usd_per_month_change"]
     )
+
+
+def test_diff_sees_the_needs_of_every_planner(tmp_path):
+    def planned(cache_size):
+        entry = {"name": "east", "trace": {"requests": 500, "sites": 2}, "cache_size": cache_size}
+        spec = {"stowage_spec": 1, "racks": [entry | {"cache_usd_per_gib_month": 1}]}
+        plan = answer("plan", write_json(tmp_path / "spec.json", spec))
+        return write_json(tmp_path / f"{cache_size}.json", plan)
+
+    diff = answer("diff", planned("1GiB"), planned("3GiB"))
+    assert diff["causes"]["need_usd_per_month"] == diff["usd_per_month_change"] == 4
+    need = {"kind": "need", "subject": "east (racks)", "key": "cache_bytes"}
+    assert need | {"old": 2**30, "new": 3 * 2**30} in diff["changes"]
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
