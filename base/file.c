@@ -3,8 +3,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -72,11 +74,29 @@ static bool fail_to_write(struct stow_output *output, struct stow_error *err)
 static const char *resolved_path(struct stow_arena *arena, const char *path)
 {
     char *resolved = realpath(path, NULL);
+    if (!resolved && errno == ENOMEM) {
+        stow_arena_exhausted(arena);
+    }
     if (!resolved) {
         return path;
     }
     stow_arena_defer(arena, free, resolved);
     return resolved;
+}
+
+/* While a temporary file has a name, so that no interrupt can leave it behind. */
+static sigset_t hold_signals(void)
+{
+    sigset_t all;
+    sigset_t earlier;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &earlier);
+    return earlier;
+}
+
+static int create_temporary(const struct stow_output *output)
+{
+    return open(output->temporary_path, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
 }
 
 static FILE *open_temporary(struct stow_arena *arena, struct stow_output *output)
@@ -88,9 +108,14 @@ static FILE *open_temporary(struct stow_arena *arena, struct stow_output *output
     if (access("/proc/self/fd", X_OK) == 0) {
         descriptor = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
     }
+    output->can_be_linked = descriptor >= 0;
     if (descriptor < 0) {
-        descriptor = open(output->temporary_path, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
-        output->is_named = descriptor >= 0;
+        sigset_t mask = hold_signals();
+        descriptor = create_temporary(output);
+        if (descriptor >= 0) {
+            unlink(output->temporary_path);
+        }
+        pthread_sigmask(SIG_SETMASK, &mask, NULL);
     }
     return descriptor < 0 ? NULL : fdopen(descriptor, "wb");
 }
@@ -120,20 +145,63 @@ bool stow_output_open(const char *path, struct stow_arena *arena, struct stow_ou
     return true;
 }
 
-static bool move_into_place(struct stow_output *output)
+static bool copy_bytes(int from, int to)
 {
-    if (fsync(fileno(output->stream)) != 0) {
+    struct stat facts;
+    if (fstat(from, &facts) != 0) {
         return false;
     }
-    if (!output->is_named) {
-        char open_file[64];
-        snprintf(open_file, sizeof open_file, "/proc/self/fd/%d", fileno(output->stream));
-        if (linkat(AT_FDCWD, open_file, AT_FDCWD, output->temporary_path, AT_SYMLINK_FOLLOW) != 0) {
+    fchmod(to, facts.st_mode & 0777);
+    for (off_t done = 0; done < facts.st_size;) {
+        if (sendfile(to, from, &done, (size_t)(facts.st_size - done)) <= 0) {
             return false;
         }
     }
-    output->is_named = rename(output->temporary_path, output->final_path) != 0;
-    return !output->is_named;
+    return fsync(to) == 0;
+}
+
+static void remove_temporary(const struct stow_output *output)
+{
+    int cause = errno;
+    unlink(output->temporary_path);
+    errno = cause;
+}
+
+/* Puts the bytes at the temporary path. A file whose name was removed cannot get one again. */
+static bool give_name(const struct stow_output *output)
+{
+    int descriptor = fileno(output->stream);
+    if (output->can_be_linked) {
+        char open_file[64];
+        snprintf(open_file, sizeof open_file, "/proc/self/fd/%d", descriptor);
+        return linkat(AT_FDCWD, open_file, AT_FDCWD, output->temporary_path, AT_SYMLINK_FOLLOW) ==
+               0;
+    }
+    int copy = create_temporary(output);
+    if (copy < 0) {
+        return false;
+    }
+    bool is_copied = copy_bytes(descriptor, copy);
+    if (!is_copied) {
+        remove_temporary(output);
+    }
+    close(copy);
+    return is_copied;
+}
+
+static bool move_into_place(const struct stow_output *output)
+{
+    if (output->can_be_linked && fsync(fileno(output->stream)) != 0) {
+        return false;
+    }
+    sigset_t mask = hold_signals();
+    bool is_named = give_name(output);
+    bool is_moved = is_named && rename(output->temporary_path, output->final_path) == 0;
+    if (is_named && !is_moved) {
+        remove_temporary(output);
+    }
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    return is_moved;
 }
 
 bool stow_output_commit(struct stow_output *output, struct stow_error *err)
@@ -151,11 +219,7 @@ void stow_output_abandon(struct stow_output *output)
     if (output->stream && output->stream != stdout) {
         fclose(output->stream);
     }
-    if (output->is_named) {
-        unlink(output->temporary_path);
-    }
     output->stream = NULL;
-    output->is_named = false;
 }
 
 bool stow_write_file(const char *path, const struct stow_buffer *content, struct stow_error *err)

@@ -24,15 +24,15 @@ bool stow_read_text(const char *path, struct stow_arena *arena, struct stow_buff
                     struct stow_error *err);
 
 /* Output under way. Write to `stream`, then commit or abandon. Until the commit the bytes have no
- * name (or a temporary one, on file systems that lack O_TMPFILE), so a run that is killed leaves
- * nothing behind. A path of NULL or "-" is standard output; a device or pipe is written directly.
+ * name, so a run that is killed leaves nothing behind. A path of NULL or "-" is standard output; a
+ * device or pipe is written directly.
  */
 struct stow_output {
     FILE *stream;
     const char *name;       /* For messages. */
     const char *final_path; /* NULL when written directly. */
     const char *temporary_path;
-    bool is_named; /* The temporary path exists. */
+    bool can_be_linked; /* Or else the commit copies it, as on file systems that lack O_TMPFILE. */
 };
 
 bool stow_output_open(const char *path, struct stow_arena *arena, struct stow_output *output,

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "base/encoding.h"
@@ -96,4 +97,13 @@ void stow_console_error(struct stow_console *console, const char *message)
     put_lines(console,
               stow_wants_colour(stderr) ? "stowage: \033[1;31merror:\033[0m " : "stowage: error: ",
               message);
+}
+
+void stow_console_last_words(const char *message)
+{
+    /* On a terminal the line may hold a bar, or the echo of Ctrl-C. */
+    char *start = isatty(STDERR_FILENO) ? "\nstowage: error: " : "stowage: error: ";
+    struct iovec parts[] = {{start, strlen(start)}, {(char *)message, strlen(message)}, {"\n", 1}};
+    ssize_t written = writev(STDERR_FILENO, parts, STOW_COUNT(parts));
+    (void)written; /* There is nowhere left to report a failure. */
 }

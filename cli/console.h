@@ -20,6 +20,9 @@ void stow_console_start(struct stow_arena *arena, struct stow_console *console);
 /* Each line of the message is made safe for a terminal. */
 void stow_console_error(struct stow_console *console, const char *message);
 
+/* An error just before the process ends. It needs no memory, and a signal handler may call it. */
+void stow_console_last_words(const char *message);
+
 bool stow_wants_colour(FILE *stream);
 
 #endif

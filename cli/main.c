@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -18,8 +19,41 @@ static const int exit_statuses[] = {
 /* May run on any thread. Output files have no name until they are whole, so none is left. */
 static void exit_out_of_memory(void)
 {
-    fputs("stowage: error: out of memory\n", stderr);
+    stow_console_last_words("out of memory");
     _exit(exit_statuses[STOW_EOUTSIDE]);
+}
+
+/* The signal itself ends the process, so that a calling script stops too. */
+static void end_by_signal(int number)
+{
+    stow_console_last_words(number == SIGINT ? "interrupted" : "told to stop");
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void prepare_for_signals(void)
+{
+    /* A closed pipe or a file size limit then fails the write, and is reported like a full disk. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    const int ending_signals[] = {SIGINT, SIGTERM};
+    for (size_t i = 0; i < STOW_COUNT(ending_signals); i++) {
+        struct sigaction action;
+        if (sigaction(ending_signals[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN) {
+            sigaction(ending_signals[i], &(struct sigaction){.sa_handler = end_by_signal}, NULL);
+        }
+    }
+}
+
+/* Or the next file to be opened would take the stream's number, and with it the answer or the
+ * notes. Each is opened the wrong way round, so that using it still fails. */
+static void reserve_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
+        if (fcntl(stream, F_GETFD) < 0) {
+            open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+        }
+    }
 }
 
 static void *allocate_for_json(size_t bytes)
@@ -93,9 +127,8 @@ static void dispatch(struct stow_texts words, struct stow_call *call)
 
 int main(int argc, char **argv)
 {
-    /* A closed pipe or a file size limit then fails the write, and is reported like a full disk. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    reserve_closed_streams();
+    prepare_for_signals();
     cJSON_InitHooks(&(cJSON_Hooks){allocate_for_json, free});
 
     struct stow_arena *arena = stow_arena_new(exit_out_of_memory);
