@@ -9,6 +9,9 @@
 #include "base/text.h"
 #include "report/chart.h"
 
+/* A column with this key holds "true" in the row that HTML should pick out. */
+#define STOW_RECOMMENDED_KEY "is_recommended"
+
 struct stow_column {
     const char *title;
     const char *key; /* Its name in CSV, which scripts rely on. NULL leaves it out of CSV. */

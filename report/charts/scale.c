@@ -1,6 +1,7 @@
 #include "report/charts/scale.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/units.h"
 
@@ -118,6 +119,11 @@ static void add_tick(struct stow_arena *arena, enum stow_quantity quantity, doub
                      struct stow_scale *scale)
 {
     struct stow_tick tick = {value, stow_short_text(arena, quantity, value)};
+    /* Half a dollar is $0.50, not $0.5. */
+    const char *point = strchr(tick.text, '.');
+    if (quantity == STOW_USD && point && strlen(point) == 2) {
+        tick.text = stow_format(arena, "%s0", tick.text);
+    }
     STOW_PUSH(arena, &scale->ticks, tick);
 }
 

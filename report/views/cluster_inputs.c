@@ -60,7 +60,7 @@ static void view_workloads(struct stow_node workloads, struct stow_page *page)
         add_workload_row(workload, table);
         struct stow_node profile = stow_get(workload, "profile");
         const char *source = stow_get_text_or(profile, "source", NULL);
-        if (source) {
+        if (source && !stow_same(source, stow_get_text_or(profile, "name", NULL))) {
             stow_texts_add_once(page->arena, &sources,
                                 stow_format(page->arena, "Profile %s: %s",
                                             stow_get_text_or(profile, "name", ""), source));

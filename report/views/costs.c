@@ -1,5 +1,8 @@
 #include "report/views/costs.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "report/saved.h"
 #include "report/tally.h"
 #include "report/wording.h"
@@ -54,12 +57,26 @@ void stow_view_line_items(struct stow_node document, struct stow_page *page)
     add_total_row(costs.usd_per_month, table);
 }
 
+static int by_falling_sum(const void *left_part, const void *right_part)
+{
+    const struct stow_tally_entry *left = left_part;
+    const struct stow_tally_entry *right = right_part;
+    if (left->sum != right->sum) {
+        return left->sum > right->sum ? -1 : 1;
+    }
+    return strcmp(left->name, right->name);
+}
+
 void stow_view_cost_chart(struct stow_node document, struct stow_page *page)
 {
     struct stow_saved_costs costs = stow_saved_costs(document);
     struct stow_tally parts = {.arena = page->arena};
     for (size_t i = 0; i < costs.items.count; i++) {
         stow_tally_add(&parts, costs.items.items[i].part, costs.items.items[i].usd_per_month);
+    }
+    if (parts.entries.count > 1) {
+        qsort(parts.entries.items, parts.entries.count, sizeof *parts.entries.items,
+              by_falling_sum);
     }
     struct stow_chart *chart =
         stow_page_chart(page, (struct stow_chart){.kind = STOW_BARS,

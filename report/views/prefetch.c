@@ -64,7 +64,7 @@ static const struct stow_column run_columns[] = {
     {.title = "Egress", .key = "egress_bytes", .is_number = true},
     {.title = "Prefetches", .key = "prefetches", .is_number = true},
     {.title = "Used", .key = "prefetches_used_share", .is_number = true},
-    {.title = "Recommended", .key = "is_recommended", .is_csv_only = true},
+    {.title = "Recommended", .key = STOW_RECOMMENDED_KEY, .is_csv_only = true},
     {0},
 };
 

@@ -43,7 +43,7 @@ static const struct stow_column policy_columns[] = {
     {.title = "Rack links", .key = "rack_link_bytes", .is_number = true},
     {.title = "Cluster links", .key = "cluster_link_bytes", .is_number = true},
     {.title = "Lake link", .key = "lake_link_bytes", .is_number = true},
-    {.title = "Recommended", .key = "is_recommended", .is_csv_only = true},
+    {.title = "Recommended", .key = STOW_RECOMMENDED_KEY, .is_csv_only = true},
     {0},
 };
 

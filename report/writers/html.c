@@ -3,6 +3,7 @@
 
 #include "base/embedded.h"
 #include "base/encoding.h"
+#include "base/units.h"
 #include "base/version.h"
 #include "report/charts/draw.h"
 #include "report/writers/writers.h"
@@ -11,6 +12,8 @@ enum {
     /* On a phone, a table with more columns turns each row into a card; a long one scrolls. */
     MOST_PHONE_COLUMNS = 3,
     MOST_CARDS = 60,
+    MOST_UNFOLDED_DETAIL_ROWS = 15,
+    MOST_HEADINGS_WITHOUT_CONTENTS = 5,
     LONGEST_LARGE_VALUE = 26,
     THIRD_OF_A_CARD = 12 /* In characters. */
 };
@@ -59,6 +62,20 @@ static const char *cell_opening(const struct stow_table *table, size_t index, bo
                      : stow_format(table->arena, "td%s", classes);
 }
 
+static const char *row_opening(const struct stow_table *table, size_t row)
+{
+    if (table->ends_in_total && row + 1 == stow_table_rows(table)) {
+        return "<tr class=\"total\">";
+    }
+    for (size_t column = 0; column < table->column_count; column++) {
+        if (stow_same(table->columns[column].key, STOW_RECOMMENDED_KEY) &&
+            stow_same(stow_table_cell(table, row, column)->text, "true")) {
+            return "<tr class=\"chosen\">";
+        }
+    }
+    return "<tr>";
+}
+
 static void put_table(const struct stow_table *table, struct stow_buffer *out)
 {
     size_t *shown = NULL;
@@ -76,14 +93,25 @@ static void put_table(const struct stow_table *table, struct stow_buffer *out)
     }
     stow_buffer_text(out, "</tr></thead>\n<tbody>\n");
     for (size_t row = 0; row < rows; row++) {
-        stow_buffer_text(out,
-                         table->ends_in_total && row + 1 == rows ? "<tr class=\"total\">" : "<tr>");
+        stow_buffer_text(out, row_opening(table, row));
         for (size_t i = 0; i < count; i++) {
             put_element(openings[i], stow_table_cell(table, row, shown[i])->text, out);
         }
         stow_buffer_text(out, "</tr>\n");
     }
     stow_buffer_text(out, "</tbody></table></div>\n");
+}
+
+static void put_table_block(const struct stow_block *block, struct stow_buffer *out)
+{
+    size_t rows = stow_table_rows(block->table);
+    bool is_folded = block->is_detail && rows > MOST_UNFOLDED_DETAIL_ROWS;
+    if (is_folded) {
+        stow_buffer_format(out, "<details><summary>A table of %s</summary>\n",
+                           stow_count_text(out->arena, (double)rows, "row"));
+    }
+    put_table(block->table, out);
+    stow_buffer_repeat(out, "</details>\n", is_folded);
 }
 
 static void put_chart(const struct stow_chart *chart, struct stow_buffer *out)
@@ -132,11 +160,24 @@ static void put_facts(const struct stow_block *block, struct stow_buffer *out)
     stow_buffer_text(out, "</dl>\n");
 }
 
+/* A command between backticks is set as code. The backticks stay in the text, but are not shown. */
+static void put_bullet(const char *text, struct stow_buffer *out)
+{
+    const char *rest = stow_html_text(out->arena, text);
+    stow_buffer_text(out, "<li>");
+    for (const char *start, *end;
+         (start = strstr(rest, "`stowage ")) && (end = strchr(start + 1, '`')); rest = end + 1) {
+        stow_buffer_format(out, "%.*s<code><span>`</span>%.*s<span>`</span></code>",
+                           (int)(start - rest), rest, (int)(end - start - 1), start + 1);
+    }
+    stow_buffer_format(out, "%s</li>\n", rest);
+}
+
 static void put_bullets(const struct stow_texts *lines, struct stow_buffer *out)
 {
     stow_buffer_text(out, "<ul>\n");
     for (size_t i = 0; i < lines->count; i++) {
-        put_line("li", lines->items[i], out);
+        put_bullet(lines->items[i], out);
     }
     stow_buffer_text(out, "</ul>\n");
 }
@@ -150,11 +191,11 @@ static void put_code(const struct stow_texts *lines, struct stow_buffer *out)
     stow_buffer_text(out, "</pre>\n");
 }
 
-static void put_block(const struct stow_block *block, struct stow_buffer *out)
+static void put_block(const struct stow_block *block, size_t number, struct stow_buffer *out)
 {
     switch (block->kind) {
     case STOW_HEADING:
-        put_line("h2", block->text, out);
+        put_line(stow_format(out->arena, "h2 id=\"part-%zu\"", number), block->text, out);
         break;
     case STOW_PARAGRAPH:
         put_line("p", block->text, out);
@@ -171,7 +212,7 @@ static void put_block(const struct stow_block *block, struct stow_buffer *out)
         put_bullets(&block->lines, out);
         break;
     case STOW_TABLE:
-        put_table(block->table, out);
+        put_table_block(block, out);
         break;
     case STOW_CODE:
         put_code(&block->lines, out);
@@ -179,6 +220,22 @@ static void put_block(const struct stow_block *block, struct stow_buffer *out)
     case STOW_CHART:
         put_chart(block->chart, out);
         break;
+    }
+}
+
+static void put_contents(const struct stow_page *page, struct stow_buffer *out)
+{
+    struct stow_buffer links = stow_buffer_new(out->arena);
+    size_t count = 0;
+    for (size_t i = 0; i < page->blocks.count; i++) {
+        if (page->blocks.items[i].kind == STOW_HEADING) {
+            put_line(stow_format(out->arena, "a href=\"#part-%zu\"", i), page->blocks.items[i].text,
+                     &links);
+            count++;
+        }
+    }
+    if (count > MOST_HEADINGS_WITHOUT_CONTENTS) {
+        stow_buffer_format(out, "<nav aria-label=\"Contents\">\n%s</nav>\n", links.bytes);
     }
 }
 
@@ -194,13 +251,18 @@ static void write_html(const struct stow_page *page, struct stow_node document,
     put_line("h1", page->title, out);
     /* Charts that follow each other share a row. */
     bool is_among_charts = false;
+    bool has_had_heading = false;
     for (size_t i = 0; i < page->blocks.count; i++) {
         bool is_chart = page->blocks.items[i].kind == STOW_CHART;
         if (is_chart != is_among_charts) {
             stow_buffer_text(out, is_chart ? "<div class=\"charts\">\n" : "</div>\n");
         }
         is_among_charts = is_chart;
-        put_block(&page->blocks.items[i], out);
+        if (page->blocks.items[i].kind == STOW_HEADING && !has_had_heading) {
+            put_contents(page, out);
+            has_had_heading = true;
+        }
+        put_block(&page->blocks.items[i], i, out);
     }
     stow_buffer_repeat(out, "</div>\n", is_among_charts);
     stow_buffer_text(out, "<footer>Made with stowage " STOW_VERSION ". Money is in US dollars, a "

@@ -33,6 +33,13 @@
     }
   }
 
+  for (const cell of all(document, ".cards td")) {
+    const isCard = getComputedStyle(cell.parentElement).display === "grid";
+    if (isCard && parseFloat(getComputedStyle(cell).paddingLeft) > 0) {
+      faults.push(`"${cell.textContent}" is out of line in its card`);
+    }
+  }
+
   // Paper cannot be scrolled.
   for (const table of matchMedia("print").matches ? all(document, ".table") : []) {
     if (table.scrollWidth > table.clientWidth + 1) faults.push("a table is wider than the paper");
@@ -50,7 +57,7 @@
     const colour = getComputedStyle(element).backgroundColor;
     return colour === "rgba(0, 0, 0, 0)" ? background(element.parentElement) : colour;
   };
-  for (const element of all(document, "text, td, th, dd, dt, li, p, h1, h2, summary, footer")) {
+  for (const element of all(document, "text, td, th, dd, dt, li, p, h1, h2, a, summary, footer")) {
     const style = getComputedStyle(element);
     const ratio = luminance(element.matches("text") ? style.fill : style.color) /
       luminance(background(element));

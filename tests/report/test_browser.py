@@ -137,6 +137,26 @@ def test_the_first_screen_answers_without_scripts(browser):
             assert box["y"] + box["height"] < 600, text
 
 
+def test_links_lead_to_their_headings_and_commands_are_code(browser):
+    plan = cluster_plan() | {"warnings": ["Run `stowage a <b>` on `x`, or `stowage c"]}
+    with opened(browser, shown(plan, "html")) as page:
+        links = page.locator("nav a").all()
+        targets = [page.locator(link.get_attribute("href")).inner_text() for link in links]
+        assert targets == [link.inner_text() for link in links]
+        assert "Monthly cost" in targets
+        assert page.locator(".warnings li").all_text_contents() == plan["warnings"]
+        assert page.locator("code").all_text_contents() == ["`stowage a <b>`"]
+
+
+def test_the_recommended_row_stands_out_and_long_details_are_folded(browser):
+    result = answer("prefetch", "example:prefetch", "--cache-size", "5%")
+    with opened(browser, shown(result, "html")) as page:
+        assert page.locator("tr.chosen:visible td").first.inner_text() == result["recommended"]
+        assert page.locator("tr.chosen:visible").count() == 1
+        page.get_by_text("A table of 20 rows").click()
+        assert page.locator("tr.chosen:visible").count() == 2
+
+
 @pytest.mark.parametrize("spec", sorted(EXAMPLES.glob("*.json")), ids=lambda path: path.stem)
 def test_the_page_of_each_example(browser, spec):
     plan = answer("plan", spec)

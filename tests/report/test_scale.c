@@ -30,6 +30,7 @@ static void ticks_are_round_in_their_unit(void **state)
         const char *ticks;
     } cases[] = {
         {STOW_USD, false, 0, 1900, "$0|$500|$1k|$1.5k|$2k"},
+        {STOW_USD, false, 0, 1.9, "$0|$0.50|$1|$1.50|$2"},
         {STOW_USD, false, -30, 12, "-$30|-$20|-$10|$0|$10|$20"},
         {STOW_USD, false, 0, 0.0003, "$0|$0.0001|$0.0002|$0.0003"},
         {STOW_PERCENT, false, 0, 1, "0%|25%|50%|75%|100%"},
@@ -41,7 +42,7 @@ static void ticks_are_round_in_their_unit(void **state)
         {STOW_PLAIN, true, 0.5, 2000, "0.1|1|10|100|1k|10k"},
         {STOW_PLAIN, true, -1, 3, "-1|0|1|2|3"},
         {STOW_PLAIN, true, 0, 0, "0|0.2|0.4|0.6|0.8|1"},
-        {STOW_PLAIN, false, 1000, 1000.01, "0|250|500|750|1k"},
+        {STOW_PLAIN, false, 1000, 1000.01, "0|250|500|750|1k|1.25k"},
     };
     struct stow_arena *arena = *state;
     for (size_t i = 0; i < STOW_COUNT(cases); i++) {
