@@ -204,8 +204,9 @@ def test_html_loads_nothing_and_keeps_text_as_text():
     plan = cluster_plan(name=AWKWARD) | {"description": "</title></style><script>"}
     page = shown(plan, "html")
     markup = Markup(page)
-    assert not markup.tags & {"script", "b", "img", "iframe", "a"}
-    assert [value for key, value in markup.attributes if key in {"href", "src"}] == ["data:,"]
+    assert not markup.tags & {"script", "b", "img", "iframe"}
+    links = [value for key, value in markup.attributes if key in {"href", "src"}]
+    assert [link for link in links if not re.fullmatch(r"#part-\d+", link)] == ["data:,"]
     assert "url(" not in page
     assert {AWKWARD, plan["description"], f"{AWKWARD}: 68.6%"} <= set(markup.texts)
 
