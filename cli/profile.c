@@ -142,12 +142,12 @@ static const struct stow_command profile_command = {
     .options = {stow_profile_server_options, stow_profile_search_options, stow_profile_site_options,
                 mode_options, stow_profile_replay_options, stow_trace_reading_options,
                 stow_trace_filter_options},
-    .examples = {"stowage profile --driver fio --dir /mnt/data --quick --out-file mine.json",
-                 "stowage profile --driver bookkeeper --dir /mnt/data --spec spec.json --out-file "
-                 "mine.json",
-                 "stowage profile --disk --dir /mnt/data",
-                 "stowage profile --check plan.json --dir /mnt/data",
-                 "stowage profile --replay disk.trace --dir /mnt/data --speed 10"},
+    .examples =
+        {"stowage profile --driver fio --dir /mnt/data --quick --out-file mine.json",
+         "stowage profile --driver bookkeeper --dir /mnt/data --spec s.json --out-file p.json",
+         "stowage profile --disk --dir /mnt/data",
+         "stowage profile --check plan.json --dir /mnt/data",
+         "stowage profile --replay disk.trace --dir /mnt/data --speed 10"},
     .run = run_profile,
 };
 

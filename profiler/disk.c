@@ -15,17 +15,17 @@ enum figure {
 /* IOPS are for 4 KiB, as providers state them. */
 static const struct test {
     const char *key;
-    enum figure figure;
     const char *mode;
     double request_kib;
     int depth;
+    enum figure figure;
 } tests[] = {
-    {"read_iops", IOPS, "randread", 4, 64},
-    {"write_iops", IOPS, "randwrite", 4, 64},
-    {"read_mibps", MIBPS, "read", 1024, 8},
-    {"write_mibps", MIBPS, "write", 1024, 8},
-    {"read_latency_ms", LATENCY_MS, "randread", 4, 1},
-    {"write_latency_ms", LATENCY_MS, "randwrite", 4, 1},
+    {"read_iops", "randread", 4, 64, IOPS},
+    {"write_iops", "randwrite", 4, 64, IOPS},
+    {"read_mibps", "read", 1024, 8, MIBPS},
+    {"write_mibps", "write", 1024, 8, MIBPS},
+    {"read_latency_ms", "randread", 4, 1, LATENCY_MS},
+    {"write_latency_ms", "randwrite", 4, 1, LATENCY_MS},
 };
 
 static const double most_jobs = 8;

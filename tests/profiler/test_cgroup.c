@@ -18,9 +18,8 @@ static void remove_folder(void *folder)
 
 static const char *new_folder(struct stow_arena *arena)
 {
-    char *folder = mkdtemp(strdup("/tmp/stowage-test-XXXXXX"));
+    char *folder = mkdtemp(stow_format(arena, "/tmp/stowage-test-XXXXXX"));
     assert_non_null(folder);
-    stow_arena_defer(arena, free, folder);
     stow_arena_defer(arena, remove_folder, folder);
     return folder;
 }
