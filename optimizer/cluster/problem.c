@@ -1,5 +1,7 @@
 #include "optimizer/cluster/problem.h"
 
+#include <math.h>
+
 #include "optimizer/cluster/container_list.h"
 #include "optimizer/cluster/filters.h"
 #include "optimizer/cluster/machine_list.h"
@@ -44,6 +46,21 @@ static void mark_what_fits(struct stow_problem *problem, struct stow_arena *aren
     }
 }
 
+static const double *volume_floors(const struct stow_problem *problem,
+                                   const struct stow_group *group, struct stow_arena *arena)
+{
+    double *floor_usd = STOW_NEW(arena, double, STOW_FLOOR_COUNT);
+    for (int units = 1; units < STOW_FLOOR_COUNT; units++) {
+        floor_usd[units] = INFINITY;
+        for (size_t i = group->first; i < group->end; i++) {
+            const struct stow_container *last = &problem->containers.items[i];
+            double others_usd = last->units < units ? floor_usd[units - last->units] : 0;
+            floor_usd[units] = fmin(floor_usd[units], others_usd + last->usd_per_month);
+        }
+    }
+    return floor_usd;
+}
+
 static void add_tokens(struct stow_problem *problem, struct stow_arena *arena)
 {
     for (size_t i = 0; i < problem->terms.paid_count; i++) {
@@ -56,7 +73,7 @@ static void add_tokens(struct stow_problem *problem, struct stow_arena *arena)
         struct stow_container token = {.units = 1, .workload = workload};
         STOW_PUSH(arena, &problem->containers, token);
         STOW_PUSH(arena, &problem->groups,
-                  ((struct stow_group){workload, first, first + 1, STOW_NO_DISK}));
+                  ((struct stow_group){workload, first, first + 1, STOW_NO_DISK, NULL}));
     }
 }
 
@@ -93,6 +110,10 @@ bool stow_problem_build(const struct stow_terms *terms, struct stow_arena *arena
         return false;
     }
     add_tokens(problem, arena);
+    for (size_t i = 0; i < problem->groups.count; i++) {
+        problem->groups.items[i].floor_usd =
+            volume_floors(problem, &problem->groups.items[i], arena);
+    }
     stow_drop_beaten_machines(problem);
     mark_what_fits(problem, arena);
     return true;

@@ -15,7 +15,8 @@
 #define STOW_FULL (1 + 1e-9)
 
 enum {
-    STOW_MOST_CONTAINERS = 300000
+    STOW_MOST_CONTAINERS = 300000,
+    STOW_FLOOR_COUNT = 128
 };
 
 enum stow_disk {
@@ -30,6 +31,9 @@ struct stow_group {
     size_t first;
     size_t end;
     enum stow_disk disk;
+    /* For each number below STOW_FLOOR_COUNT: the least that volumes for so many units, or more,
+     * cost. */
+    const double *floor_usd;
 };
 
 enum stow_disk_rule {

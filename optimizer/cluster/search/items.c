@@ -38,6 +38,8 @@ static void gather_group(struct stow_search *search, const struct stow_choice *c
         item->amounts[STOW_ROW_UNITS] = item->units;
         item->amounts[STOW_ROW_LOCAL_UNITS] = group->disk == STOW_LOCAL_DISK ? item->units : 0;
         item->amounts[STOW_ROW_CONTAINERS] = 1;
+        item->amounts[STOW_ROW_VOLUMES_USD] = containers[i].usd_per_month;
+        item->floor_usd = group->floor_usd;
         if (group->disk == STOW_LOCAL_DISK) {
             item->amounts[STOW_LIMIT_LOCAL_TIME] =
                 stow_local_time(&containers[i], &choice->offer.local);

@@ -120,6 +120,7 @@ struct branch {
     struct stow_item_span span;
     double total;
     double score;
+    double floor_usd; /* If not 0, the volumes in the span cost at least this on the upper side. */
 };
 
 enum scope {
@@ -136,13 +137,10 @@ struct total {
 
 /* In the order in which they are made whole. Once the last ones are, so is each item. */
 static const struct total totals[] = {
-    {STOW_ROW_UNITS, WORKLOAD},
-    {STOW_ROW_LOCAL_UNITS, MACHINE},
-    {STOW_ROW_LOCAL_UNITS, WORKLOAD},
-    {STOW_ROW_UNITS, GROUP},
-    {STOW_ROW_CONTAINERS, WORKLOAD},
-    {STOW_ROW_CONTAINERS, GROUP},
-    {STOW_ROW_CONTAINERS, LARGER_IN_GROUP},
+    {STOW_ROW_UNITS, WORKLOAD},       {STOW_ROW_LOCAL_UNITS, MACHINE},
+    {STOW_ROW_LOCAL_UNITS, WORKLOAD}, {STOW_ROW_UNITS, GROUP},
+    {STOW_ROW_VOLUMES_USD, GROUP},    {STOW_ROW_CONTAINERS, WORKLOAD},
+    {STOW_ROW_CONTAINERS, GROUP},     {STOW_ROW_CONTAINERS, LARGER_IN_GROUP},
 };
 
 static struct stow_item_span span_around(const struct stow_items *items, int index,
@@ -161,11 +159,30 @@ static struct stow_item_span span_around(const struct stow_items *items, int ind
     }
 }
 
+/* Volumes come in whole GiB, so that an odd number of units may cost a few cents more than the
+ * fractions say. To learn that by trying every mix of sizes would take thousands of branches. */
+static struct branch branch_on_floor(const struct stow_relaxation *relaxation,
+                                     const struct stow_item *item)
+{
+    long units = lround(stow_relaxation_total(relaxation, STOW_ROW_UNITS, item->group));
+    struct branch branch = {
+        .kind = STOW_ROW_UNITS, .span = item->group, .total = (double)units - 0.25};
+    if (units > 0 && units < STOW_FLOOR_COUNT) {
+        branch.floor_usd = item->floor_usd[units] * (1 - 1e-11);
+        double usd = stow_relaxation_total(relaxation, STOW_ROW_VOLUMES_USD, item->group);
+        branch.score = branch.floor_usd - usd > 1e-4 ? branch.floor_usd - usd : 0;
+    }
+    return branch;
+}
+
 /* Its score is the profit at stake, or 0 if the total is whole. */
 static struct branch branch_around(const struct stow_relaxation *relaxation, int index,
                                    struct total total)
 {
     const struct stow_item *item = &relaxation->items->items[index];
+    if (total.kind == STOW_ROW_VOLUMES_USD) {
+        return branch_on_floor(relaxation, item);
+    }
     struct branch branch = {.kind = total.kind,
                             .span = span_around(relaxation->items, index, total.scope)};
     if (item->amounts[total.kind] > 0) {
@@ -195,6 +212,10 @@ static struct branch choose_branch(const struct stow_relaxation *relaxation)
 static bool take_side(struct stow_relaxation *relaxation, const struct branch *branch, bool is_up)
 {
     struct stow_row row = {branch->kind, branch->span, 0, INFINITY};
+    struct stow_row floor_row = {STOW_ROW_VOLUMES_USD, branch->span, branch->floor_usd, INFINITY};
+    if (is_up && branch->floor_usd > 0 && !stow_relaxation_restrict(relaxation, floor_row)) {
+        return false;
+    }
     if (is_up) {
         row.least = ceil(branch->total);
     } else {

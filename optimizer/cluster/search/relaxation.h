@@ -24,6 +24,7 @@ enum {
     STOW_ROW_UNITS = STOW_LIMIT_COUNT,
     STOW_ROW_LOCAL_UNITS,
     STOW_ROW_CONTAINERS,
+    STOW_ROW_VOLUMES_USD,
     STOW_ROW_KINDS
 };
 
@@ -35,6 +36,7 @@ struct stow_item {
     int container;
     int workload;
     struct stow_item_span group; /* The items that differ from it only in size. */
+    const double *floor_usd;     /* That group's; see struct stow_group. */
 };
 
 struct stow_items {
