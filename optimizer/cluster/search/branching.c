@@ -3,6 +3,9 @@
 #include "base/heap.h"
 #include "optimizer/cluster/search/dive.h"
 
+enum {
+    DIVES_FROM_A_NODE = 4
+};
 /* A split that moves less of the cost than this lifts no bound. */
 static const double least_share_at_stake = 0.003;
 
@@ -17,6 +20,7 @@ struct tree {
     struct stow_outcome *outcome;
     struct stow_arena *arena;
     STOW_LIST(struct node) nodes;
+    struct stow_random random;
     struct stow_heap open; /* By bound. */
 };
 
@@ -69,8 +73,9 @@ static bool split_lowest(struct tree *tree)
 {
     struct stow_heap_entry lowest = stow_heap_pop(&tree->open);
     const struct node node = tree->nodes.items[lowest.value];
-    if (node.quotas) {
-        stow_dive(tree->search, tree->units, &node.cover, NULL, tree->search->arena, tree->outcome);
+    for (int i = 0; i < DIVES_FROM_A_NODE && node.quotas; i++) {
+        stow_dive(tree->search, tree->units, &node.cover, i > 0 ? &tree->random : NULL,
+                  tree->search->arena, tree->outcome);
     }
     struct split split = best_split(tree->search->problem, node.cover.machines);
     if (split.usd_at_stake <= least_share_at_stake * lowest.key) {
