@@ -157,6 +157,7 @@ def test_destdir_stages_everything_and_uninstall_removes_just_that(made, tmp_pat
         "share/fish/vendor_completions.d/stowage.fish",
         "share/stowage/schemas/spec.schema.json",
         "share/doc/stowage/docs/tiers.md",
+        *(f"share/stowage/spark/{job.name}" for job in ROOT.glob("spark/*.py")),
     }
     others = {"usr/local/bin/other", "usr/local/share/stowage/mine.json"}
     for name in others:
