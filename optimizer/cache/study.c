@@ -20,8 +20,8 @@ static struct stow_cache_outcome policy_outcome(const struct stow_cache_study *s
     return outcome;
 }
 
-/* The oracle is exact for object storage at flat prices. Memory, or a cheaper tier, is outside what
- * it weighs, but one who knew the future could have taken those too. */
+/* The oracle is exact for object storage at flat prices. Memory, a cheaper tier, or fetching ahead
+ * of a read is outside what it weighs, but one who knew the future could have taken those too. */
 static void price_oracle(struct stow_cache_study *study, struct stow_arena *arena)
 {
     const struct stow_replay *replay = study->replay;
@@ -37,11 +37,12 @@ static void price_oracle(struct stow_cache_study *study, struct stow_arena *aren
     }
     for (size_t i = 0; i < replay->policy_count; i++) {
         const struct stow_policy *policy = replay->rules[i].policy;
-        if ((is_tiered || policy->is_in_memory) &&
+        if ((is_tiered || policy->is_in_memory || policy->is_mirror) &&
             stow_bill_usd(study->outcomes[i].bill) < stow_bill_usd(study->oracle.bill)) {
             study->oracle = study->outcomes[i];
             study->oracle_note = stow_format(
-                arena, "As %s, which beats the best use of object storage at first-tier prices.",
+                arena,
+                "As %s, which beats the best filling of a bucket on demand at first-tier prices.",
                 policy->name);
         }
     }
