@@ -21,6 +21,10 @@
 #define PRIOR_DOUBLING_CHANCE (1.0 / 3)
 #define PRIOR_READS_PER_USE 0.6
 
+enum {
+    FIRST_RETURNING_HABIT = 4 /* After those of writes and of first visits. */
+};
+
 struct hazard {
     double per_s[STOW_AGES];
 };
@@ -153,6 +157,17 @@ static double paying_use(const struct stow_forecast *forecast, const struct stow
     return paying;
 }
 
+/* One more visit is taken to make a copy no less likely to be read, so a period that first visits
+ * have shown need not be learned again at each level. Two habits make a level. */
+static struct hazard starting_hazard(const struct stow_forecast *forecast, size_t habit)
+{
+    struct hazard start = forecast->prior;
+    for (size_t age = 0; habit >= FIRST_RETURNING_HABIT && age < STOW_AGES; age++) {
+        start.per_s[age] = fmax(start.per_s[age], forecast->by_habit[habit - 2].hazard.per_s[age]);
+    }
+    return start;
+}
+
 void stow_forecast_update(struct stow_forecast *forecast, const struct stow_survival_tables *tables,
                           double now_s)
 {
@@ -161,8 +176,8 @@ void stow_forecast_update(struct stow_forecast *forecast, const struct stow_surv
     forecast->updated_s = now_s;
     for (size_t habit = 0; habit < STOW_HABITS; habit++) {
         struct estimate *broad = &forecast->by_habit[habit];
-        update_estimate(broad, &tables->by_habit[habit], old_weight, &forecast->prior,
-                        HABIT_PRIOR_READS);
+        struct hazard start = starting_hazard(forecast, habit);
+        update_estimate(broad, &tables->by_habit[habit], old_weight, &start, HABIT_PRIOR_READS);
         for (size_t pause = 0; pause < STOW_PAUSE_LEVELS; pause++) {
             update_estimate(&forecast->by_pause[habit][pause], &tables->by_pause[habit][pause],
                             old_weight, &broad->hazard, DETAIL_PRIOR_READS);

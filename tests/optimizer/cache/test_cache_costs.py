@@ -141,7 +141,11 @@ def test_the_parts_of_a_cost_with_ratios_and_sizes(trace):
 
 
 def test_a_replica_holds_unread_data_and_is_sent_each_write(trace):
-    rows = [[0, "read", "a", GIB], [MONTH / 2, "write", "b", 2 * GIB], [MONTH, "read", "b", 2 * GIB]]
+    rows = [
+        [0, "read", "a", GIB],
+        [MONTH / 2, "write", "b", 2 * GIB],
+        [MONTH, "read", "b", 2 * GIB],
+    ]
     path = trace(rows)
     assert costs(path, *EVEN.flags, "--dataset-size", "10GiB")["replicate"] == approx(12 + 11)
     assumed = answer("cache", path, *EVEN.flags)

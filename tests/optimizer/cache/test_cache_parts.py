@@ -73,7 +73,9 @@ def test_parts_of_a_log_with_partial_reads(tmp_path):
     path = tmp_path / "access.log"
     path.write_text("".join(line.format(n, n % 7, 206 if n % 3 else 200) for n in range(60)))
     merged = answer("merge", run_rounds(tmp_path, 2, path, *Prices().flags))
-    assert merged["partial_reads"] == approx(answer("cache", path, *Prices().flags)["partial_reads"])
+    assert merged["partial_reads"] == approx(
+        answer("cache", path, *Prices().flags)["partial_reads"]
+    )
 
 
 @pytest.mark.parametrize(
