@@ -45,7 +45,7 @@ def spread_file(source: Path, spread: str, regions: list[str]) -> Path:
     path = FOLDER / f"place-{source.name}-{spread}-{len(regions)}.csv"
     if not path.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
-        settings = ["--spread", spread, "--regions", ",".join(regions), "--quiet"]
+        settings = ["--spread", spread, "--regions", ",".join(regions), "--to", "native", "--quiet"]
         measure(PROGRAM, "trace", "convert", source, *settings, "--out-file", path)
     return path
 
