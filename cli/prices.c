@@ -1,5 +1,6 @@
 #include "cli/prices.h"
 
+#include <math.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -105,7 +106,7 @@ static double age_in_days(const char *as_of)
         if (strptime(as_of, formats[i], &date)) {
             /* Day 0 of the next month is the last of this one. */
             date.tm_mon += date.tm_mday == 0;
-            return (double)((time(NULL) - timegm(&date)) / (time_t)STOW_SECONDS_PER_DAY);
+            return floor(difftime(time(NULL), timegm(&date)) / STOW_SECONDS_PER_DAY);
         }
     }
     return -1;

@@ -28,7 +28,14 @@ void fuzz_save_input(struct stow_span input);
 /* Runs a command as main() would, and gives whether it succeeded. */
 bool fuzz_run_command(const char *line, struct stow_arena *model);
 
+_Noreturn void fuzz_fail(const char *what);
+
 /* Ends the run as a finding unless `holds`. */
-void fuzz_require(bool holds, const char *what);
+static inline void fuzz_require(bool holds, const char *what)
+{
+    if (!holds) {
+        fuzz_fail(what);
+    }
+}
 
 #endif

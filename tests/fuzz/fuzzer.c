@@ -10,12 +10,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length);
 
 static const struct fuzz_target *chosen;
 
-void fuzz_require(bool holds, const char *what)
+_Noreturn void fuzz_fail(const char *what)
 {
-    if (!holds) {
-        fprintf(stderr, "SUMMARY: it does not hold that %s\n", what);
-        abort();
-    }
+    fprintf(stderr, "SUMMARY: it does not hold that %s\n", what);
+    abort();
 }
 
 int LLVMFuzzerInitialize(const int *argc, char ***argv)
