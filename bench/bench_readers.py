@@ -6,11 +6,9 @@ Fails if time or memory grows more than twice as fast as the file.
 import json
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import yaml
 from trace_work import stowage
 
 Record = dict[str, Any]
@@ -20,15 +18,13 @@ MOST_GROWTH = 20
 
 
 def saved(path: Path, document: Record) -> Path:
-    dump: Callable[[Record], str] = yaml.safe_dump if path.suffix == ".yaml" else json.dumps
-    path.write_text(dump(document), encoding="utf-8")
+    """JSON is YAML too, and the name decides which parser reads it."""
+    path.write_text(json.dumps(document, indent=1), encoding="utf-8")
     return path
 
 
-def repeated(entries: list[Record], times: int, key: str = "name") -> list[Record]:
-    copies = [entry | {key: f"{entry[key]}-{n}"} for n in range(times) for entry in entries]
-    # Through JSON, so that no two share an object and YAML writes no aliases.
-    return list(json.loads(json.dumps(copies)))
+def repeated(entries: list[Record], times: int) -> list[Record]:
+    return [entry | {"name": f"{entry['name']}-{n}"} for n in range(times) for entry in entries]
 
 
 def commands(folder: Path, times: int) -> dict[str, Command]:
