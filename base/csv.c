@@ -1,5 +1,6 @@
 #include "base/csv.h"
 
+#include "base/bytes.h"
 #include "base/units.h"
 
 enum {
@@ -13,7 +14,7 @@ struct stow_csv stow_csv_new(struct stow_lines *lines, char separator)
     return (struct stow_csv){.lines = lines, .separator = separator};
 }
 
-static void add_cell(struct stow_csv *csv, struct stow_span cell)
+static inline void add_cell(struct stow_csv *csv, struct stow_span cell)
 {
     if (csv->cells.count == csv->cells.capacity) {
         csv->cells.items = stow_reserve(csv->lines->stream->arena, csv->cells.items,
@@ -86,6 +87,30 @@ static bool split(struct stow_csv *csv, struct stow_span text, bool is_strict)
     return true;
 }
 
+/* For the usual line, which has no quote. It reads into the slack that follows a line. */
+static bool split_unquoted(struct stow_csv *csv, struct stow_span line)
+{
+    const char separator = csv->separator;
+    size_t start = 0;
+    csv->cells.count = 0;
+    for (size_t at = 0; at < line.length; at += STOW_SCAN_BYTES) {
+        size_t left = line.length - at;
+        unsigned inside = (1U << (left < STOW_SCAN_BYTES ? left : STOW_SCAN_BYTES)) - 1;
+        if (stow_places_of(line.bytes + at, '"') & inside) {
+            return false;
+        }
+        for (unsigned places = stow_places_of(line.bytes + at, separator) & inside; places;
+             places &= places - 1) {
+            size_t end = at + (size_t)__builtin_ctz(places);
+            add_cell(csv, (struct stow_span){line.bytes + start, end - start});
+            start = end + 1;
+        }
+    }
+    add_cell(csv, stow_span_after(line, start));
+    csv->text = line;
+    return true;
+}
+
 static size_t count_breaks(struct stow_span text)
 {
     size_t breaks = 0;
@@ -130,7 +155,7 @@ bool stow_csv_next(struct stow_csv *csv)
     while (stow_lines_next(csv->lines, &line)) {
         csv->line = csv->lines->number;
         csv->has_open_quote = false;
-        if (!split(csv, line, false)) {
+        if (!split_unquoted(csv, line) && !split(csv, line, false)) {
             split_across_lines(csv, line);
         }
         if (has_text(csv)) {

@@ -21,7 +21,9 @@ enum {
     MOST_LEVELS = 11,
     FEWEST_SLOTS = 4096,
     NO_SLOT = 0, /* Slot 0 is never used. */
-    PREFETCH_DISTANCE = 16,
+    /* Two stages, since a slot's number must have arrived before its leaf can be asked for. */
+    SLOT_PREFETCH_DISTANCE = 32,
+    PREFETCH_DISTANCE = 12,
 };
 
 typedef uint64_t pair __attribute__((vector_size(16), may_alias));
@@ -230,6 +232,9 @@ static void close_up(struct stow_reuse *reuse)
         append_slot(reuse, sizes[i]);
     }
     for (size_t i = 0; i < reuse->object_count; i++) {
+        if (i + SLOT_PREFETCH_DISTANCE < reuse->object_count) {
+            __builtin_prefetch(&groups[reuse->slot_of[i + SLOT_PREFETCH_DISTANCE] / 64]);
+        }
         uint32_t slot = reuse->slot_of[i];
         reuse->slot_of[i] = slot == NO_SLOT ? NO_SLOT : slot_when_closed(groups, slot);
     }
@@ -294,9 +299,11 @@ void stow_reuse_batch(struct stow_reuse *reuse, struct stow_touch *touches, size
         if (touches[i].object >= reuse->object_count) {
             grow_objects(reuse, (size_t)touches[i].object + 1);
         }
-        __builtin_prefetch(&reuse->slot_of[touches[i].object], 1, 2);
     }
     for (size_t i = 0; i < count; i++) {
+        if (i + SLOT_PREFETCH_DISTANCE < count) {
+            __builtin_prefetch(&reuse->slot_of[touches[i + SLOT_PREFETCH_DISTANCE].object], 1);
+        }
         if (i + PREFETCH_DISTANCE < count) {
             size_t slot = reuse->slot_of[touches[i + PREFETCH_DISTANCE].object];
             __builtin_prefetch(&reuse->levels[0][slot], 1);
