@@ -31,8 +31,7 @@ struct stow_bundled_trace {
 /* Ends with NULL. */
 extern const struct stow_bundled_trace *const stow_bundled_traces[];
 
-/* `name` has the prefix. NULL, with the error set, if there is no such trace or if the options
- * filter it. */
+/* `name` has the prefix. NULL, with the error set, if there is no such trace. */
 struct stow_trace *stow_example_trace(const char *name, const struct stow_trace_options *options,
                                       struct stow_arena *arena, struct stow_error *err);
 

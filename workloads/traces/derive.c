@@ -19,8 +19,7 @@ static struct stow_trace *finish_from(struct stow_builder *builder, stow_event_s
                                       void *context)
 {
     struct stow_parcel *parcel = stow_parcel_new(builder->trace->arena);
-    builder->trace->facts.is_block_trace =
-        builder->options.is_block_trace || builder->options.cutting == STOW_CUT_BLOCK_TRACES;
+    builder->trace->facts.is_block_trace = builder->options.is_block_trace;
     while (stow_ok(builder->err) && (parcel->count = source(context, parcel->events)) > 0) {
         for (size_t i = 0; i < parcel->count; i++) {
             parcel->keys[i] = parcel->events[i].object;
@@ -63,6 +62,7 @@ struct stow_trace *stow_trace_of_events(const struct stow_event *events, size_t 
     bool keeps_numbers = builder.options.cutting == STOW_CUT_NOTHING &&
                          builder.trace->facts.sample_rate == 1 && !builder.options.most_objects;
     builder.options.wants_names = false;
+    builder.options.is_block_trace |= builder.options.cutting == STOW_CUT_BLOCK_TRACES;
     for (size_t i = 0; keeps_numbers && i < count; i++) {
         while (numbering->keys.count <= events[i].object) {
             STOW_PUSH(numbering->arena, &numbering->keys, numbering->keys.count);

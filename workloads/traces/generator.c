@@ -177,9 +177,6 @@ struct stow_trace *stow_generate_trace(const struct stow_generator_settings *set
         own = *options;
     }
     own.is_block_trace = settings->is_block_trace;
-    if (!own.is_block_trace && own.cutting != STOW_CUT_EVERYTHING) {
-        own.cutting = STOW_CUT_NOTHING;
-    }
     return stow_trace_of_source("a generated trace", stow_generator_next,
                                 stow_generator_new(settings, arena), sites, &own, arena, err);
 }

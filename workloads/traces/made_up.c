@@ -58,11 +58,7 @@ static struct stow_trace *open_named(const char *name, const struct stow_trace_o
         struct stow_generator_settings settings = settings_in(name, &words, arena, err);
         return stow_ok(err) ? stow_generate_trace(&settings, options, arena, err) : NULL;
     }
-    struct stow_trace_options own = *options;
-    if (own.cutting == STOW_CUT_BLOCK_TRACES) { /* The bundled traces are of objects. */
-        own.cutting = STOW_CUT_NOTHING;
-    }
-    return stow_example_trace(name, &own, arena, err);
+    return stow_example_trace(name, options, arena, err);
 }
 
 struct stow_trace *stow_make_up_trace(const struct stow_trace_options *options,

@@ -89,7 +89,7 @@ struct stow_trace_options {
     double time_scale;         /* Stretches the clock, about the first event. 0 is 1. */
     struct stow_spread spread; /* With regions, they take the place of the logged sites. */
 
-    bool is_block_trace; /* For a trace made of events. STOW_CUT_BLOCK_TRACES implies it. */
+    bool is_block_trace; /* For a trace made of events. */
     enum stow_cutting cutting;
     uint64_t block_bytes; /* 0 is STOW_DISK_BLOCK_BYTES. */
 
@@ -175,7 +175,8 @@ struct stow_trace *stow_trace_open(const struct stow_trace_options *options,
 
 /* A trace of events in memory, in any order, for tests and for traces made from others. `options`
  * may be NULL, and only its time scale, cutting and sampling apply. Unless it cuts or samples, the
- * objects keep their numbers. `sites` names sites 1, 2... and ends in NULL; it may be NULL. */
+ * objects keep their numbers. STOW_CUT_BLOCK_TRACES makes it a block trace.
+ * `sites` names sites 1, 2... and ends in NULL; it may be NULL. */
 struct stow_trace *stow_trace_of_events(const struct stow_event *events, size_t count,
                                         const char *const *sites,
                                         const struct stow_trace_options *options,
