@@ -2,7 +2,7 @@ CODE_FOLDERS = $(LAYERS) cli tests bench scripts
 C_SOURCES := $(call find,$(CODE_FOLDERS),*.c)
 C_HEADERS := $(call find,$(CODE_FOLDERS),*.h)
 SHELL_SOURCES := $(call find,$(CODE_FOLDERS) docs,*.sh) .ci/run
-PYTHON_SOURCES := $(call find,$(LAYERS) bench scripts,*.py)
+PYTHON_SOURCES := $(call find,$(LAYERS) bench scripts spark,*.py)
 
 .PHONY: lint format lint-c lint-scripts lint-all
 
