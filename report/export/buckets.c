@@ -53,6 +53,7 @@ static struct stow_bucket read_bucket(struct stow_node cache, struct stow_tally 
         !stow_same(bucket.recommended, "remote") && !stow_same(bucket.recommended, "dram");
     bucket.needs_eviction = bucket.is_recommended && !stow_same(bucket.recommended, "keep-all") &&
                             !stow_same(bucket.recommended, "replicate");
+    bucket.remote_policy = policy_named(cache, "remote");
     bucket.lifecycle_policy = policy_named(cache, "lifecycle");
     bucket.expiry_days =
         ceil(stow_saved_figure(bucket.lifecycle_policy, "ttl_s") / STOW_SECONDS_PER_DAY);

@@ -18,6 +18,7 @@ struct stow_bucket {
     const char *storage_class;
     const char *recommended; /* A policy's name. */
     struct stow_node recommended_policy;
+    struct stow_node remote_policy;
     struct stow_node lifecycle_policy;
     bool is_recommended; /* That policy keeps its copies in a bucket. */
     bool needs_eviction; /* It also deletes them. */

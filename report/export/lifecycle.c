@@ -73,6 +73,12 @@ static void note_cost(const struct stow_bucket *bucket, struct stow_export *expo
     stow_export_note(export, "%s: deleting copies %s after they are fetched costs %s %s. %s.",
                      bucket->name, stow_count_text(arena, bucket->expiry_days, "day"),
                      stow_usd_text(arena, usd), period, comparison);
+    double remote_usd = stow_get_number_or(bucket->remote_policy, key, STOW_ZERO_OR_MORE, usd);
+    if (remote_usd < usd && !stow_same(bucket->recommended, "remote")) {
+        stow_export_note(export,
+                         "%s: by itself this rule costs more than no cache, which is %s %s.",
+                         bucket->name, stow_usd_text(arena, remote_usd), period);
+    }
 }
 
 /* NULL if the cache has no rule. */

@@ -68,7 +68,7 @@ static double tallest_bar_usd(struct stow_node answer)
         remote_usd = stow_same(stow_get_text(policy, "name"), "remote") ? usd : remote_usd;
         chosen_usd = is_recommended(answer, policy) ? usd : chosen_usd;
     }
-    return fmax(2 * remote_usd, 10 * chosen_usd);
+    return fmax(2 * remote_usd, 4 * chosen_usd);
 }
 
 void stow_view_policy_chart(struct stow_node answer, struct stow_page *page)

@@ -139,6 +139,13 @@ def test_diff_and_the_exports_read_a_real_plan(tmp_path):
     assert 'resource "aws_s3_bucket"' in run("export", "terraform", old).stdout
 
 
+def test_a_rule_that_costs_more_than_no_cache_is_exported_with_a_caution(tmp_path):
+    trace = TRACE | {"objects": 20000, "duration": "90d"}
+    caution = "costs more than no cache"
+    assert caution in run("export", "lifecycle", write_plan(tmp_path, "a.json", trace=trace)).stderr
+    assert caution not in run("export", "lifecycle", write_plan(tmp_path, "b.json")).stderr
+
+
 def test_the_demo_has_a_cluster_and_a_cache_that_pays():
     plan = answer("plan", EXAMPLES / "demo.json")
     (cache,) = plan["caches"]
