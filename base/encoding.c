@@ -60,8 +60,7 @@ static bool convert(const char *encoding, struct stow_buffer *text, struct stow_
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
-        return stow_fail(err, STOW_EOUTSIDE,
-                         "this system cannot convert text from %s, or is out of memory", encoding);
+        return stow_fail(err, STOW_EOUTSIDE, "this system cannot convert text from %s", encoding);
     }
     /* No character of these encodings grows more than threefold. */
     size_t capacity = text->length * 3 + 1;

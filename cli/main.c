@@ -1,6 +1,5 @@
 #include <fcntl.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/file.h"
@@ -8,6 +7,7 @@
 #include "base/version.h"
 #include "cli/console.h"
 #include "cli/help.h"
+#include "cli/memory.h"
 #include "cli/output.h"
 #include "cli/parse.h"
 
@@ -15,13 +15,6 @@ static const int exit_statuses[] = {
     [STOW_OK] = 0,          [STOW_EOUTSIDE] = 1, [STOW_EINPUT] = 2,
     [STOW_EINFEASIBLE] = 3, [STOW_ECHECK] = 4,
 };
-
-/* May run on any thread. Output files have no name until they are whole, so none is left. */
-static void exit_out_of_memory(void)
-{
-    stow_console_last_words("out of memory");
-    _exit(exit_statuses[STOW_EOUTSIDE]);
-}
 
 /* The signal itself ends the process, so that a calling script stops too. */
 static void end_by_signal(int number)
@@ -54,15 +47,6 @@ static void reserve_closed_streams(void)
             open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
         }
     }
-}
-
-static void *allocate_for_json(size_t bytes)
-{
-    void *memory = malloc(bytes);
-    if (!memory) {
-        exit_out_of_memory();
-    }
-    return memory;
 }
 
 static bool asks_for_help(const struct stow_texts *words)
@@ -129,9 +113,8 @@ int main(int argc, char **argv)
 {
     reserve_closed_streams();
     prepare_for_signals();
-    cJSON_InitHooks(&(cJSON_Hooks){allocate_for_json, free});
 
-    struct stow_arena *arena = stow_arena_new(exit_out_of_memory);
+    struct stow_arena *arena = stow_arena_new(stow_exit_out_of_memory);
     struct stow_error err = {0};
     struct stow_console console;
     stow_console_start(arena, &console);

@@ -51,7 +51,8 @@ class Markup(HTMLParser):
         "Buy 3 × m7g.large, 1 × i4i.large (with local disks and 6 volumes of 1.83 TiB in all)",
         "Saves $85.00 a month (14.2% against one machine type, m7g.large)",
         # The gap is 2.91% and the bound $500.005: both round towards the weaker claim.
-        "Within 3.0% of the best (no machines and volumes of the types considered cost under $500.00",
+        "Within 3.0% of the best (no machines and volumes of the types considered "
+        "cost under $500.00",
         "- orders uses a modelled profile.",
         "A 3 × m7g.large 2 8 GiB Memory 90% $369.00",
         # 1.25 vCPUs of need on cores of speed 1.25.

@@ -1,4 +1,4 @@
-"""Other people's parsers and schemas, on what we write. scripts/requirements/reports.txt lists them."""
+"""Other people's parsers and schemas, on what we write (see scripts/requirements/reports.txt)."""
 
 import ast
 import functools

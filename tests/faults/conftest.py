@@ -1,0 +1,7 @@
+import pytest
+from support.faults import write_inputs
+
+
+@pytest.fixture(scope="session")
+def inputs(tmp_path_factory):
+    return write_inputs(tmp_path_factory.mktemp("inputs"))
