@@ -62,8 +62,8 @@ static struct stow_zoned solve_separately(struct stow_search *search, const int 
 }
 
 const struct stow_baseline_rule stow_baseline_rules[STOW_BASELINE_COUNT] = {
-    {"single-type", STOW_ANY_STORAGE, solve_single_type, true},
-    {"local-only", STOW_LOCAL_ONLY, solve_with_all_types, false},
-    {"attached-only", STOW_ATTACHED_ONLY, solve_with_all_types, false},
-    {"separate", STOW_ANY_STORAGE, solve_separately, false},
+    {"single-type", solve_single_type, STOW_ANY_STORAGE, true},
+    {"local-only", solve_with_all_types, STOW_LOCAL_ONLY, false},
+    {"attached-only", solve_with_all_types, STOW_ATTACHED_ONLY, false},
+    {"separate", solve_separately, STOW_ANY_STORAGE, false},
 };

@@ -11,8 +11,8 @@ enum {
 
 struct stow_baseline_rule {
     const char *name;
-    enum stow_disk_rule storage;
     struct stow_zoned (*solve)(struct stow_search *search, const int *units);
+    enum stow_disk_rule storage;
     bool names_its_type;
 };
 

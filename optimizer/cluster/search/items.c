@@ -61,15 +61,16 @@ void stow_items_gather(struct stow_search *search, size_t choice, const struct s
                        double least_profit)
 {
     const struct stow_problem *problem = search->problem;
-    const struct stow_group *group = problem->groups.items;
-    const struct stow_group *end = group + problem->groups.count;
+    const struct stow_group *groups = problem->groups.items;
+    size_t next = 0;
     struct stow_items *items = &search->items;
     items->count = 0;
     items->machines = 1;
     for (size_t workload = 0; workload < problem->workload_count; workload++) {
         items->most_units[workload] = stow_search_room(search, market->units, workload);
         items->of_workload[workload].first = items->count;
-        for (; group < end && group->workload == workload; group++) {
+        while (next < problem->groups.count && groups[next].workload == workload) {
+            const struct stow_group *group = &groups[next++];
             if (is_usable(search, &problem->choices.items[choice], group, market->units)) {
                 gather_group(search, &problem->choices.items[choice], group, market, least_profit);
             }

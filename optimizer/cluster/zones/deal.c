@@ -2,10 +2,15 @@
 
 struct dealer {
     const struct stow_zoning *zoning;
-    int *held[STOW_MOST_ZONES];
+    int *held; /* For each zone, the units of each workload. */
     bool is_topped_up[STOW_MOST_ZONES];
     struct stow_zoned zoned;
 };
+
+static int *held_in(const struct dealer *dealer, size_t zone)
+{
+    return &dealer->held[zone * dealer->zoning->workload_count];
+}
 
 static int smaller(int left, int right)
 {
@@ -18,7 +23,7 @@ static int spare_units(const struct dealer *dealer, size_t workload)
     const struct stow_zoning *zoning = dealer->zoning;
     int spare = zoning->units[workload];
     for (size_t zone = 0; zone < zoning->zones; zone++) {
-        int held = dealer->held[zone][workload];
+        int held = held_in(dealer, zone)[workload];
         spare -= held > zoning->least[workload] ? held : zoning->least[workload];
     }
     return spare;
@@ -30,13 +35,13 @@ static double fullness_with(struct dealer *dealer, size_t zone, const struct sto
 {
     const struct stow_zoning *zoning = dealer->zoning;
     double fullness = 0;
-    stow_load_add_units(load, 1, dealer->held[zone]);
+    stow_load_add_units(load, 1, held_in(dealer, zone));
     for (size_t i = 0; i < load->part_count; i++) {
         size_t workload = (size_t)load->parts[i].workload;
-        double share = (double)dealer->held[zone][workload] / zoning->most[workload];
+        double share = (double)held_in(dealer, zone)[workload] / zoning->most[workload];
         fullness = fmax(fullness, spare_units(dealer, workload) < 0 ? INFINITY : share);
     }
-    stow_load_add_units(load, -1, dealer->held[zone]);
+    stow_load_add_units(load, -1, held_in(dealer, zone));
     return fullness;
 }
 
@@ -52,7 +57,7 @@ static void deal_machine(struct dealer *dealer, const struct stow_load *load)
         }
     }
     if (least_fullness <= 1) {
-        stow_load_add_units(load, 1, dealer->held[emptiest]);
+        stow_load_add_units(load, 1, held_in(dealer, emptiest));
         stow_layout_add(dealer->zoning->search->arena, &dealer->zoned.layouts[emptiest], load, 1);
     }
 }
@@ -62,7 +67,7 @@ static void top_up(struct dealer *dealer, size_t workload)
     const struct stow_zoning *zoning = dealer->zoning;
     int spare = spare_units(dealer, workload);
     for (size_t zone = 0; zone < zoning->zones; zone++) {
-        int *held = &dealer->held[zone][workload];
+        int *held = &held_in(dealer, zone)[workload];
         int owed = zoning->least[workload] - smaller(*held, zoning->least[workload]);
         int taken = smaller(spare, zoning->most[workload] - *held - owed);
         *held += owed + taken;
@@ -75,9 +80,7 @@ struct stow_zoned stow_deal_machines(const struct stow_zoning *zoning,
                                      const struct stow_layout *layout, double share_of_work)
 {
     struct dealer dealer = {.zoning = zoning};
-    for (size_t zone = 0; zone < zoning->zones; zone++) {
-        dealer.held[zone] = STOW_NEW(zoning->search->arena, int, zoning->workload_count);
-    }
+    dealer.held = STOW_NEW(zoning->search->arena, int, zoning->zones * zoning->workload_count);
     for (size_t i = 0; i < layout->batches.count; i++) {
         for (int machine = 0; machine < layout->batches.items[i].machines; machine++) {
             deal_machine(&dealer, layout->batches.items[i].load);
@@ -90,7 +93,7 @@ struct stow_zoned stow_deal_machines(const struct stow_zoning *zoning,
         struct stow_layout *own = &dealer.zoned.layouts[zone];
         struct stow_outcome part = {.layout = *own, .cutoff = own->usd_per_month};
         if (dealer.is_topped_up[zone]) {
-            part = stow_solve_part(zoning, dealer.held[zone], INFINITY,
+            part = stow_solve_part(zoning, held_in(&dealer, zone), INFINITY,
                                    share_of_work / (double)zoning->zones);
         }
         *own = part.layout;
