@@ -66,6 +66,8 @@ def test_a_spreadsheets_day_numbers(tmp_path):
     path = save(tmp_path, with_times(46125.5, 46126))
     stats = answer("trace", "stats", path, "--time-unit", "spreadsheet")
     assert (stats["first_time"], stats["duration_s"]) == (1776081600, 43200)
+    assert stats["warnings"] == []
+    assert "--time-unit spreadsheet" in answer("trace", "stats", path)["warnings"][0]
 
 
 def test_columns_by_name_and_number(tmp_path):

@@ -14,6 +14,10 @@ static const struct time_unit {
     {"nanoseconds", -3, 1e17, {"_ns", "(ns)", "_nanos"}},
 };
 
+/* How a spreadsheet numbers the first days of 2000 and 2050. */
+static const double first_likely_day = 36526;
+static const double last_likely_day = 54789;
+
 static bool take_stated_unit(const char *given, struct stow_native_layout *layout)
 {
     for (size_t i = 0; i < STOW_COUNT(time_units); i++) {
@@ -42,6 +46,10 @@ static bool guess_unit(struct stow_scan *scan, struct stow_span cell,
     }
     layout->has_compact_dates =
         value > 1.97e13 && value < 2.2e13 && stow_parse_date(cell, STOW_DAY_FIRST, &time_us);
+    if (value >= first_likely_day && value < last_likely_day) {
+        stow_scan_note(scan, "The times were read as seconds, but could be a spreadsheet's day "
+                             "numbers. --time-unit s or --time-unit spreadsheet settles it.");
+    }
     size_t unit = STOW_COUNT(time_units) - 1;
     while (unit > 0 && value < time_units[unit].least_unix_time) {
         unit--;
