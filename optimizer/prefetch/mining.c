@@ -1,5 +1,6 @@
 #include "optimizer/prefetch/mining.h"
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stdlib.h>
 
@@ -134,6 +135,7 @@ static size_t grow_cluster(const struct miner *miner, uint32_t seed,
                            const struct stow_block_clusters *clusters, uint32_t *members)
 {
     const struct block_facts *facts = &miner->blocks[seed];
+    assert(facts->rule_count == 0 || miner->rules.items);
     size_t count = 0;
     members[count++] = seed;
     for (size_t i = 0; i < facts->rule_count && count < 2 * miner->settings->radius; i++) {

@@ -1,5 +1,7 @@
 #include "optimizer/prefetch/study.h"
 
+#include <assert.h>
+
 #include "base/parallel.h"
 
 /* Latencies, or costs, this close count as the same. */
@@ -94,6 +96,7 @@ static size_t best_run(const struct stow_priced_run *runs, size_t count, double 
 static double cost_limit(const struct stow_trial *baseline,
                          const struct stow_study_settings *settings)
 {
+    assert(baseline); /* It runs on any trace, and in every round that another does. */
     return price_trial(baseline, &settings->prices).runs[0].usd *
            (1 + settings->most_extra_cost_share);
 }

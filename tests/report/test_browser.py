@@ -119,6 +119,8 @@ def dollars(text):
 def check_totals(page, plan):
     total = pytest.approx(plan["usd_per_month"], abs=0.005)
     assert dollars(page.locator(".facts .value").first.inner_text().split()[0]) == total
+    if not plan["line_items"]:  # What is bought outright has no monthly cost.
+        return
     table = page.locator("h2:text-is('Monthly cost') + .table")
     *items, last = map(dollars, table.locator("td[data-label='A month']").all_text_contents())
     assert last == total
