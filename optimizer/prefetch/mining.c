@@ -135,10 +135,10 @@ static size_t grow_cluster(const struct miner *miner, uint32_t seed,
                            const struct stow_block_clusters *clusters, uint32_t *members)
 {
     const struct block_facts *facts = &miner->blocks[seed];
-    assert(facts->rule_count == 0 || miner->rules.items);
     size_t count = 0;
     members[count++] = seed;
     for (size_t i = 0; i < facts->rule_count && count < 2 * miner->settings->radius; i++) {
+        assert(miner->rules.items);
         uint32_t block = miner->rules.items[facts->first_rule + i].block;
         if (!stow_cluster_of(clusters, block) && fits_all(miner, block, members, count)) {
             members[count++] = block;
