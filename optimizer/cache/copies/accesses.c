@@ -1,5 +1,6 @@
 #include "optimizer/cache/copies/accesses.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "base/map.h"
@@ -250,6 +251,7 @@ static void emit_whole(struct stow_accesses *source, const struct stow_event *ev
 
 static void add_partial_read(struct stow_accesses *source, const struct stow_event *event)
 {
+    assert(source->objects); /* The facts have every flag that an event has. */
     const struct object *object = &source->objects[event->object];
     source->counts.partial_reads++;
     source->counts.partial_bytes += (double)event->size_bytes;

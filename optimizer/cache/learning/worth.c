@@ -1,5 +1,6 @@
 #include "optimizer/cache/learning/worth.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "base/units.h"
@@ -36,6 +37,8 @@ static void price_new_bins(struct stow_worth_feed *feed)
 {
     const struct stow_reuses *all = feed->reuses;
     const struct stow_route route = *feed->route;
+    const size_t column_count = feed->column_count;
+    assert(column_count <= STOW_WORTH_COLUMNS);
     for (size_t i = all->first_bin; i < all->end_bin; i++) {
         const struct stow_reuse_bin *bin = &all->bins[i];
         double now[STOW_WORTH_COLUMNS] = {
@@ -44,7 +47,7 @@ static void price_new_bins(struct stow_worth_feed *feed)
             [STOW_ENDED_BYTES] = bin->ended_bytes,
             [STOW_HIT_BYTES] = bin->reads.asked_bytes,
         };
-        for (size_t column = 0; column < feed->column_count; column++) {
+        for (size_t column = 0; column < column_count; column++) {
             feed->news.columns[column][i] = advance(&feed->seen.columns[column][i], now[column]);
         }
     }
