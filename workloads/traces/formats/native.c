@@ -141,7 +141,7 @@ static bool parse_unusual_bytes(struct native *native, struct stow_span cell, ui
         native->text.length = 0;
         stow_buffer_bytes(&native->text, cell.bytes, cell.length);
         may_round = true;
-        if (stow_is_digit(cell.bytes[cell.length - 1]) ||
+        if (stow_is_digit(native->text.bytes[cell.length - 1]) ||
             strlen(native->text.bytes) < cell.length ||
             !stow_parse_size(native->text.bytes, &value)) {
             return false;

@@ -67,7 +67,10 @@ static bool guess_unit(struct stow_scan *scan, struct stow_span cell,
 static char mark_shown_by(struct stow_span cell)
 {
     uint64_t whole = 0;
-    return stow_span_whole(cell, &whole) ? '\0' : stow_decimal_mark_of(cell);
+    if (stow_span_whole(cell, &whole)) {
+        return 0;
+    }
+    return stow_decimal_mark_of(cell);
 }
 
 void stow_native_conventions(struct stow_scan *scan, const struct stow_csv *csv,
