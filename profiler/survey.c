@@ -143,6 +143,16 @@ static void take_size_that_held(const cJSON *point, double cpu_speed, double *si
     size[STOW_VCPUS] /= cpu_speed;
 }
 
+/* A container that held a higher rate serves this one too, so whatever made a point that did not
+ * settle grow past it was not its rate. */
+static void keep_within(const double *higher_size, struct stow_sizing *sizing)
+{
+    bool has_held = sizing->status == STOW_NOISY || sizing->status == STOW_OVERSIZED;
+    for (size_t i = 0; i < STOW_RESOURCE_COUNT && has_held; i++) {
+        sizing->size[i] = fmin(sizing->size[i], higher_size[i]);
+    }
+}
+
 static bool complete_variant(struct run *run, const cJSON *variant)
 {
     const struct stow_survey *survey = run->survey;
@@ -162,6 +172,7 @@ static bool complete_variant(struct run *run, const cJSON *variant)
         if (!stow_size_container(survey->rig, &goal, survey->most_trials, &sizing, run->err)) {
             return false;
         }
+        keep_within(goal.limits, &sizing);
         if (sizing.status == STOW_UNREACHABLE) {
             stow_put_number(missed, NULL, rate);
         } else {

@@ -23,6 +23,7 @@ struct server {
     double disk_burst_factor;
     int lucky_until_trial;  /* Until then a request takes half of the processor time. */
     int robbed_until_trial; /* Until then the host keeps a third of the processors. */
+    double robbed_rate;     /* The host disturbs every trial at this rate, and triples its cost. */
     int failure_at_trial;
     bool is_generator_bound;
     int trials;
@@ -43,6 +44,8 @@ static bool simulate(void *context, const struct stow_trial *trial, struct stow_
     double cpu_s =
         cpu_s_per_request * (1 + server->noise * (2 * stow_random_share(&server->random) - 1));
     cpu_s *= server->trials <= server->lucky_until_trial ? 0.5 : 1;
+    bool is_robbed = trial->requests_per_s == server->robbed_rate;
+    cpu_s *= is_robbed ? 3 : 1;
     double reads = 1 - trial->cache_ratio;
     bool is_slow = server->slow_from_trial > 0 && server->trials >= server->slow_from_trial;
     double wanted = fmin(trial->requests_per_s, is_slow ? 9000 : server->top_rate);
@@ -57,7 +60,7 @@ static bool simulate(void *context, const struct stow_trial *trial, struct stow_
         return true;
     }
     reading->requests_per_s = rate;
-    reading->stolen_share = server->trials <= server->robbed_until_trial ? 0.33 : 0.01;
+    reading->stolen_share = is_robbed || server->trials <= server->robbed_until_trial ? 0.33 : 0.01;
     reading->throttled_share = cpu_rate < wanted ? 0.5 : 0;
     reading->used[STOW_VCPUS] =
         rate * cpu_s * (isinf(limits[STOW_VCPUS]) ? fmax(server->idle_waste, 1) : 1);
@@ -286,6 +289,16 @@ static void needs_never_fall_as_the_rate_rises(void **state)
     assert_near(cJSON_GetObjectItem(top, "vcpus")->valuedouble, 2 * 1.44 / 0.87, 1e-3);
 }
 
+static void a_disturbed_point_gets_no_more_than_a_higher_rate(void **state)
+{
+    struct stow_error err = {0};
+    const cJSON *variants = survey(&(struct server){.robbed_rate = 8000}, NULL, *state, &err);
+    const cJSON *point = cJSON_GetArrayItem(cJSON_GetObjectItem(variants->child, "points"), 6);
+    assert_string_equal(cJSON_GetObjectItem(point, "status")->valuestring, "noisy");
+    /* The size for 9,600 a second. */
+    assert_near(cJSON_GetObjectItem(point, "vcpus")->valuedouble, 2 * 0.96 / 0.87, 1e-3);
+}
+
 static void a_survey_stopped_at_any_trial_goes_on_to_the_same_answer(void **state)
 {
     struct stow_error err = {0};
@@ -319,6 +332,7 @@ int main(void)
         cmocka_unit_test(a_journal_that_takes_all_it_is_given_still_settles),
         ARENA_TEST(a_survey_gives_a_profile_that_predicts_the_server),
         ARENA_TEST(needs_never_fall_as_the_rate_rises),
+        ARENA_TEST(a_disturbed_point_gets_no_more_than_a_higher_rate),
         ARENA_TEST(a_survey_stopped_at_any_trial_goes_on_to_the_same_answer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
