@@ -1,7 +1,7 @@
 #include "base/suggest.h"
 
 #include <ctype.h>
-#include <stdint.h>
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -46,16 +46,18 @@ static size_t edit_distance(const char *from, const char *to)
 const char *stow_nearest(const char *typed, const struct stow_texts *choices)
 {
     size_t length = strlen(typed);
-    size_t most_edits = length / 3 + 1;
+    size_t most_edits = (length + 1) / 3;
     const char *nearest = NULL;
-    size_t nearest_edits = SIZE_MAX;
+    double nearest_distance = INFINITY;
     for (size_t i = 0; i < choices->count; i++) {
         size_t edits = edit_distance(typed, choices->items[i]);
         /* People also leave off a unit or a prefix: "capacity", "us-east-1". */
         bool is_part = length >= 3 && strcasestr(choices->items[i], typed);
-        if ((edits <= most_edits || is_part) && edits < nearest_edits) {
+        /* That is likelier than two slips of the finger, and less likely than one. */
+        double distance = is_part && edits > 1 ? 2 - 1 / (double)edits : (double)edits;
+        if ((edits <= most_edits || is_part) && distance < nearest_distance) {
             nearest = choices->items[i];
-            nearest_edits = edits;
+            nearest_distance = distance;
         }
     }
     return nearest;

@@ -10,24 +10,34 @@
 #include "report/views/views.h"
 #include "report/wording.h"
 
-/* The oldest date, since a plan is no fresher than its stalest price. */
-static const char *price_date(struct stow_node document)
+/* From the oldest date to the newest, or NULL if there is none. */
+static const char *price_dates(struct stow_node document, struct stow_arena *arena)
 {
     const char *oldest = NULL;
+    const char *newest = NULL;
     STOW_EACH (entry, stow_get(document, "prices")) {
         const char *as_of = stow_get_text_or(entry, "as_of", NULL);
-        if (as_of && (!oldest || strcmp(as_of, oldest) < 0)) {
-            oldest = as_of;
+        if (as_of) {
+            oldest = oldest && strcmp(oldest, as_of) < 0 ? oldest : as_of;
+            newest = newest && strcmp(newest, as_of) > 0 ? newest : as_of;
         }
     }
-    return oldest;
+    if (!oldest || stow_same(oldest, newest)) {
+        return oldest;
+    }
+    return stow_format(arena, "%s to %s", oldest, newest);
 }
 
 static void add_cost_fact(struct stow_node document, const char *pricing, struct stow_page *page)
 {
     struct stow_arena *arena = page->arena;
     double usd_per_month = stow_get_number(document, "usd_per_month", STOW_ANY_NUMBER);
-    const char *as_of = price_date(document);
+    if (usd_per_month == 0 && stow_node_count(stow_get(document, "line_items")) == 0) {
+        stow_page_fact(page, "Cost", "Nothing is billed by the month",
+                       "no part of this plan has a monthly price");
+        return;
+    }
+    const char *as_of = price_dates(document, arena);
     struct stow_buffer detail = stow_buffer_new(arena);
     stow_buffer_format(&detail, "%s a year", stow_usd_text(arena, usd_per_month * 12));
     if (pricing || as_of) {

@@ -89,6 +89,10 @@ static void only_a_near_name_is_suggested(void **state)
     assert_string_equal(stow_nearest("nmae", &names), "name");
     assert_string_equal(stow_nearest("ZONE", &names), "zones");
     assert_string_equal(stow_nearest("capacity", &names), "capacity_gib");
+    struct stow_texts flags =
+        stow_texts_of((const char *[]){"quiet", "budget_usd_per_month", NULL});
+    assert_string_equal(stow_nearest("budget", &flags), "budget_usd_per_month");
+    assert_null(stow_nearest("bucket", &flags));
     assert_string_equal(stow_suggest(*state, "latency", &names),
                         "accepted: capacity_gib, name, zones");
     struct stow_texts many = {0};

@@ -31,8 +31,9 @@ struct drawing {
 /* One figure of a table, for the estimate and for each group. */
 struct count {
     double estimate;
-    double asked; /* Of the sample. */
-    double stray_miss_ratio; /* The most that is likely, of what the sample has too much or little of. */
+    double asked;            /* Of the sample. */
+    double stray_miss_ratio; /* The most that is likely, of what the sample has too much or little
+                                of. */
     double groups[GROUPS];
     double cold_groups[GROUPS]; /* The share of each that no size avoids. */
 };
@@ -74,7 +75,8 @@ static void add_errors(const struct drawing *drawing, const struct stow_miss_tab
     struct count requests = {.estimate = table->misses[at].requests,
                              .asked = table->asked.requests};
     requests.stray_miss_ratio = requests.asked > 0 ? requests.estimate / requests.asked : 1;
-    struct count bytes = {.estimate = table->misses[at].bytes, .asked = table->asked.bytes, .stray_miss_ratio = 1};
+    struct count bytes = {
+        .estimate = table->misses[at].bytes, .asked = table->asked.bytes, .stray_miss_ratio = 1};
     for (size_t group = 0; group < GROUPS; group++) {
         const struct stow_misses *misses = table->groups[group];
         requests.groups[group] = misses[at].requests;

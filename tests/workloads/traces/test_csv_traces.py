@@ -115,6 +115,7 @@ def test_a_formula_is_written_as_text(tmp_path):
         ("1,read,a,-1", "its size"),
         ("1,read,a,1.5", "its size"),
         ("1,read,a,1x", "its size"),
+        ("1,read,a,", "its size is empty"),
         ("1,read,a,99999999999999999999999", "past the limit"),
         ("1,read,a", "too few fields"),
         ("1,read,a,b,1", "more fields"),

@@ -209,6 +209,14 @@ static bool has_stray_cells(const struct stow_csv *row, size_t header_cells)
     return false;
 }
 
+static bool lacks_size(const struct native *native, const struct stow_csv *row,
+                       const struct stow_record *record)
+{
+    bool moves_data = record->kind == STOW_RECORD_READ || record->kind == STOW_RECORD_WRITE;
+    size_t column = native->layout.columns[STOW_SIZE_ROLE];
+    return moves_data && column != STOW_ABSENT && stow_csv_cell(row, column).length == 0;
+}
+
 static const char *parse_request(struct native *native, const struct stow_csv *row,
                                  struct stow_record *record)
 {
@@ -236,7 +244,12 @@ static const char *parse_request(struct native *native, const struct stow_csv *r
                      &record->size_bytes)) {
         return STOW_BAD_SIZE;
     }
-    return layout->has_extras ? parse_extras(native, row, record) : NULL;
+    const char *fault = layout->has_extras ? parse_extras(native, row, record) : NULL;
+    /* After the extras, since a status may show that the request failed and so moved nothing. */
+    if (!fault && record->size_bytes == 0 && lacks_size(native, row, record)) {
+        return "its size is empty";
+    }
+    return fault;
 }
 
 static const char *parse(void *state, const struct stow_csv *row, struct stow_record *record)
