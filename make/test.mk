@@ -14,7 +14,7 @@ unit-programs: $(UNIT_PROGRAMS)
 
 run-quick-tests: all unit-programs
 	@set -e; for program in $(UNIT_PROGRAMS); do $$program; done
-	STOWAGE=$(BUILD)/stowage $(PYTHON) -m pytest -q -rs -m 'not slow'
+	STOWAGE=$(BUILD)/stowage $(PYTHON) -m pytest -q -rs -m 'not slow' -n $(JOBS)
 
 test:
 	@sh scripts/install-packages.sh build test

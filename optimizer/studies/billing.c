@@ -57,7 +57,7 @@ void stow_bill_mean_traffic(const struct stow_terms *terms, struct stow_plan *pl
 }
 
 void stow_put_cluster_bill(const struct stow_terms *terms, const struct stow_cluster *cluster,
-                   struct stow_arena *arena, cJSON *entry)
+                           struct stow_arena *arena, cJSON *entry)
 {
     struct stow_plan draft = stow_plan_new(arena, "plan");
     stow_bill_cluster(terms, cluster, &draft);

@@ -14,6 +14,6 @@ void stow_bill_mean_traffic(const struct stow_terms *terms, struct stow_plan *pl
 
 /* Adds `line_items` with the cluster's machines and volumes to `entry`, and none to any plan. */
 void stow_put_cluster_bill(const struct stow_terms *terms, const struct stow_cluster *cluster,
-                   struct stow_arena *arena, cJSON *entry);
+                           struct stow_arena *arena, cJSON *entry);
 
 #endif

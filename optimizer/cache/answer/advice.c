@@ -101,8 +101,8 @@ static struct wording timed_wording(const struct stow_policy *policy, const cJSO
         stow_format(arena, "Keep each copy for %s after its last read%s.", ttl, manner)};
 }
 
-static struct wording wording_of(const struct stow_policy *policy, const cJSON *entry, double span_s,
-                                 struct stow_arena *arena)
+static struct wording wording_of(const struct stow_policy *policy, const cJSON *entry,
+                                 double span_s, struct stow_arena *arena)
 {
     if (policy == &stow_remote_policy) {
         return (struct wording){"Store no copies",
@@ -234,12 +234,14 @@ static void warn_of_cheaper_month(const struct stow_cache_study *study, struct s
     size_t cheapest = study->recommended;
     for (size_t i = 0; i < replay->policy_count; i++) {
         if (!replay->rules[i].policy->is_mirror &&
-            study->outcomes[i].usd_per_month < study->outcomes[cheapest].usd_per_month * (1 - 1e-9)) {
+            study->outcomes[i].usd_per_month <
+                study->outcomes[cheapest].usd_per_month * (1 - 1e-9)) {
             cheapest = i;
         }
     }
     const struct stow_cache_outcome *other = &study->outcomes[cheapest];
-    if (!study->settings.latencies && other->usd_per_month < NOTABLY_CHEAPER * study->usd_per_month) {
+    if (!study->settings.latencies &&
+        other->usd_per_month < NOTABLY_CHEAPER * study->usd_per_month) {
         stow_plan_warn(plan,
                        "%s costs less in the trace's second half (%s a month), but more over all "
                        "of it (%s against %s). A longer log would show which holds.",
