@@ -46,7 +46,8 @@ static size_t edit_distance(const char *from, const char *to)
 const char *stow_nearest(const char *typed, const struct stow_texts *choices)
 {
     size_t length = strlen(typed);
-    size_t most_edits = (length + 1) / 3;
+    /* Three edits make one short word into any other. */
+    size_t most_edits = length <= 6 ? (length + 1) / 3 : length / 3 + 1;
     const char *nearest = NULL;
     double nearest_distance = INFINITY;
     for (size_t i = 0; i < choices->count; i++) {

@@ -110,6 +110,7 @@ static void try_reaching(struct search *search, const struct stow_speed_rule *ru
 
 static void try_corners(struct search *search, const struct stow_speed_rule *rule, double speed)
 {
+    speed = fmax(speed, rule->least);
     try_reaching(search, rule, speed);
     if (rule->band_count == 0) {
         return;
