@@ -9,6 +9,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 # Debian's interpreter sees the packages that scripts/install-packages.sh installs.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+VENV ?= build/venv
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 SUBMAKE = $(MAKE) --no-print-directory -j$(JOBS)
 

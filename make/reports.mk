@@ -9,9 +9,7 @@ PROVIDER_BINDINGS = cdktf-cdktf-provider-aws==21.22.1 cdktf-cdktf-provider-googl
 $(ODD_PAGES): %: %.o $(BUILD)/libstowage.a
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
-# VENV is set by a file that is read after this one.
-.SECONDEXPANSION:
-$(BUILD)/provider-bindings/ready: make/reports.mk | $$(VENV)/ready
+$(BUILD)/provider-bindings/ready: make/reports.mk | $(VENV)/ready
 	@rm -rf $(@D)
 	$(VENV)/bin/pip download --quiet --no-deps --dest $(@D) $(PROVIDER_BINDINGS)
 	@touch $@

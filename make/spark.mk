@@ -1,9 +1,7 @@
 # Spark for the slow tests. It is half a gigabyte, so only they install it.
 PYSPARK = pyspark==4.3.0
 
-# VENV is set by a file that is read after this one.
-.SECONDEXPANSION:
-$(BUILD)/spark.ready: make/spark.mk $$(VENV)/ready
+$(BUILD)/spark.ready: make/spark.mk $(VENV)/ready
 	$(VENV)/bin/pip install --quiet $(PYSPARK)
 	@touch $@
 

@@ -1,7 +1,6 @@
 UNIT_SOURCES := $(call find,tests,test_*.c)
 UNIT_SUPPORT := $(wildcard tests/support/*.c)
 UNIT_PROGRAMS = $(UNIT_SOURCES:%.c=$(BUILD)/%)
-VENV ?= build/venv
 REQUIREMENTS = $(wildcard scripts/requirements/*.txt)
 SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 

@@ -1,5 +1,6 @@
 /* Line items are paired by what they buy. One thing can have several prices (tiers, say), so those
  * whose price is unchanged are paired first, and the rest in their order. */
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -96,6 +97,7 @@ static void add_if_changed(const struct pair *pair, cJSON *items, struct stow_it
 {
     const struct stow_saved_item *before = pair->before;
     const struct stow_saved_item *after = pair->after;
+    assert(before || after);
     double price_usd = 0;
     if (before && after) {
         bool has_new_price = differ(before->unit_usd, after->unit_usd);

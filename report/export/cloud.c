@@ -12,34 +12,34 @@ static const double megabytes_per_mib = STOW_BYTES_PER_MIB / 1e6;
 static const double azure_iops_per_megabyte = 4;
 
 struct disk_kind {
-    enum stow_cloud cloud;
     const char *pattern; /* Of the catalog's names. */
     const char *name;    /* The provider's; NULL if it is the catalog's. */
+    enum stow_cloud cloud;
     bool takes_iops;
     bool takes_throughput;
 };
 
 static const struct disk_kind disk_kinds[] = {
-    {STOW_CLOUD_AWS, "gp3", NULL, true, true},
-    {STOW_CLOUD_AWS, "io1", NULL, true, false},
-    {STOW_CLOUD_AWS, "io2", NULL, true, false},
-    {STOW_CLOUD_AWS, "gp2", NULL, false, false},
-    {STOW_CLOUD_AWS, "st1", NULL, false, false},
-    {STOW_CLOUD_AWS, "sc1", NULL, false, false},
-    {STOW_CLOUD_AWS, "standard", NULL, false, false},
-    {STOW_CLOUD_GCP, "hyperdisk-balanced", NULL, true, true},
-    {STOW_CLOUD_GCP, "hyperdisk-extreme", NULL, true, false},
-    {STOW_CLOUD_GCP, "hyperdisk-throughput", NULL, false, true},
-    {STOW_CLOUD_GCP, "hyperdisk-ml", NULL, false, true},
-    {STOW_CLOUD_GCP, "pd-extreme", NULL, true, false},
-    {STOW_CLOUD_GCP, "pd-standard", NULL, false, false},
-    {STOW_CLOUD_GCP, "pd-balanced", NULL, false, false},
-    {STOW_CLOUD_GCP, "pd-ssd", NULL, false, false},
-    {STOW_CLOUD_AZURE, "premium-ssd-v2", "PremiumV2_LRS", true, true},
-    {STOW_CLOUD_AZURE, "ultra", "UltraSSD_LRS", true, true},
-    {STOW_CLOUD_AZURE, "premium-ssd-P*", "Premium_LRS", false, false},
-    {STOW_CLOUD_AZURE, "standard-ssd-E*", "StandardSSD_LRS", false, false},
-    {STOW_CLOUD_AZURE, "standard-hdd-S*", "Standard_LRS", false, false},
+    {"gp3", NULL, STOW_CLOUD_AWS, true, true},
+    {"io1", NULL, STOW_CLOUD_AWS, true, false},
+    {"io2", NULL, STOW_CLOUD_AWS, true, false},
+    {"gp2", NULL, STOW_CLOUD_AWS, false, false},
+    {"st1", NULL, STOW_CLOUD_AWS, false, false},
+    {"sc1", NULL, STOW_CLOUD_AWS, false, false},
+    {"standard", NULL, STOW_CLOUD_AWS, false, false},
+    {"hyperdisk-balanced", NULL, STOW_CLOUD_GCP, true, true},
+    {"hyperdisk-extreme", NULL, STOW_CLOUD_GCP, true, false},
+    {"hyperdisk-throughput", NULL, STOW_CLOUD_GCP, false, true},
+    {"hyperdisk-ml", NULL, STOW_CLOUD_GCP, false, true},
+    {"pd-extreme", NULL, STOW_CLOUD_GCP, true, false},
+    {"pd-standard", NULL, STOW_CLOUD_GCP, false, false},
+    {"pd-balanced", NULL, STOW_CLOUD_GCP, false, false},
+    {"pd-ssd", NULL, STOW_CLOUD_GCP, false, false},
+    {"premium-ssd-v2", "PremiumV2_LRS", STOW_CLOUD_AZURE, true, true},
+    {"ultra", "UltraSSD_LRS", STOW_CLOUD_AZURE, true, true},
+    {"premium-ssd-P*", "Premium_LRS", STOW_CLOUD_AZURE, false, false},
+    {"standard-ssd-E*", "StandardSSD_LRS", STOW_CLOUD_AZURE, false, false},
+    {"standard-hdd-S*", "Standard_LRS", STOW_CLOUD_AZURE, false, false},
 };
 
 struct stow_location stow_location_of(struct stow_node node, const struct stow_export *export)

@@ -115,10 +115,10 @@ static void print_value(const cJSON *value, size_t depth, bool is_keyword, struc
         }
         stow_buffer_repeat(out, "  ", is_tall ? depth : 0);
         stow_buffer_text(out, "]");
+    } else if (cJSON_IsNull(value)) {
+        stow_buffer_text(out, "null");
     } else {
-        stow_buffer_text(out, cJSON_IsNull(value)   ? "null"
-                              : cJSON_IsTrue(value) ? "true"
-                                                    : "false");
+        stow_buffer_text(out, cJSON_IsTrue(value) ? "true" : "false");
     }
 }
 
