@@ -25,7 +25,7 @@ def anchors_of(page):
     return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
 
 
-@pytest.mark.parametrize("page", filter(script_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(script_of, PAGES)), ids=lambda page: page.name)
 def test_commands_run(tmp_path, page):
     result = subprocess.run(
         ["bash", "-e", "-o", "pipefail", "-c", script_of(page)],

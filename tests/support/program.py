@@ -1,5 +1,6 @@
 """Runs the built program, and finds the files that tests read."""
 
+import inspect
 import json
 import os
 import subprocess
@@ -46,10 +47,18 @@ def read_json(path):
     return json.loads(Path(path).read_text(encoding="utf-8"))
 
 
+def neighbours(schema, store):
+    """Debian 12's jsonschema has only the resolver, and in later ones that loses its place."""
+    if "registry" not in inspect.signature(jsonschema.Draft7Validator).parameters:
+        return {"resolver": jsonschema.RefResolver.from_schema(schema, store=store)}
+    import referencing
+
+    return {"registry": referencing.Registry().with_contents(store.items())}
+
+
 def check_schema(document, name):
     """Validates against schemas/NAME.schema.json, which may refer to its neighbours."""
     schemas = [read_json(path) for path in (ROOT / "schemas").glob("*.schema.json")]
     store = {schema["$id"]: schema for schema in schemas}
     schema = store[f"{name}.schema.json"]
-    resolver = jsonschema.RefResolver.from_schema(schema, store=store)
-    jsonschema.Draft7Validator(schema, resolver=resolver).validate(document)
+    jsonschema.Draft7Validator(schema, **neighbours(schema, store)).validate(document)
