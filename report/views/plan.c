@@ -33,8 +33,7 @@ static void add_cost_fact(struct stow_node document, const char *pricing, struct
     struct stow_arena *arena = page->arena;
     double usd_per_month = stow_get_number(document, "usd_per_month", STOW_ANY_NUMBER);
     if (usd_per_month == 0 && stow_node_count(stow_get(document, "line_items")) == 0) {
-        stow_page_fact(page, "Cost", "Nothing is billed by the month",
-                       "no part of this plan has a monthly price");
+        stow_page_fact(page, "Cost", "$0.00 a month", "no part of this plan has a monthly price");
         return;
     }
     const char *as_of = price_dates(document, arena);
