@@ -39,7 +39,12 @@ def commands(folder: Path, times: int) -> dict[str, Command]:
     feed.write_text(f"InstanceType,Region,Price,vCPUs,Zone\n{rows}", encoding="utf-8")
     example = Path(__file__).resolve().parents[1] / "workloads" / "examples" / "demo.json"
     plan = json.loads(stowage("plan", example, rounds=1).output)
-    plan["cluster"]["machines"] *= 20 * times
+    for part, keys in (
+        (plan, ["line_items", "usd_per_month"]),
+        (plan["cluster"], ["machines", "usd_per_hour", "lower_bound_usd_per_hour"]),
+    ):
+        for key in keys:
+            part[key] *= 20 * times
     show: Command = ["catalog", "show", REGION, "--catalog"]
     return {
         "catalog in JSON": [*show, as_json],
