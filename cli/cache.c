@@ -210,14 +210,8 @@ static bool answer_entry(const struct stow_asking *asking)
     return is_planned;
 }
 
-static const struct stow_planner planner = {"cache", "caches", entry_keys, answer_entry,
-                                            check_cache};
-
-bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec,
-                      struct stow_plan *plan)
-{
-    return stow_plan_entries(call, spec, &planner, plan);
-}
+const struct stow_planner stow_cache_planner = {"cache", "caches", entry_keys, answer_entry,
+                                                check_cache};
 
 static double bytes_an_object(const struct stow_cache_problem *problem)
 {
@@ -249,7 +243,7 @@ static const struct stow_trace *open_trace(const struct stow_call *call,
 
 static void run_cache(struct stow_call *call)
 {
-    struct stow_plan plan = stow_plan_new(call->arena, planner.kind);
+    struct stow_plan plan = stow_plan_new(call->arena, stow_cache_planner.kind);
     struct stow_asking asking = {.call = call, .plan = &plan};
     struct stow_cache_problem problem;
     if (!read_problem(&asking, &problem)) {
@@ -272,7 +266,7 @@ static void run_cache(struct stow_call *call)
 
 static void merge_cache(struct stow_call *call, struct stow_merge *merge)
 {
-    struct stow_plan plan = stow_plan_new(call->arena, planner.kind);
+    struct stow_plan plan = stow_plan_new(call->arena, stow_cache_planner.kind);
     struct stow_asking asking = {.call = call, .plan = &plan};
     struct stow_cache_problem problem;
     if (!read_problem(&asking, &problem)) {

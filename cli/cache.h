@@ -3,12 +3,9 @@
 #define STOW_CLI_CACHE_H
 
 #include "cli/parts.h"
-#include "optimizer/plan.h"
-#include "workloads/spec.h"
+#include "cli/planners.h"
 
-bool stow_plan_caches(const struct stow_call *call, const struct stow_spec *spec,
-                      struct stow_plan *plan);
-
+extern const struct stow_planner stow_cache_planner;
 extern const struct stow_merger stow_cache_merger;
 
 #endif

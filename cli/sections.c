@@ -5,12 +5,18 @@
 #include "cli/planners.h"
 #include "cli/tiers.h"
 
+/* In the order of their line items and warnings. */
+static const struct stow_planner *const planners[] = {&stow_cache_planner, &stow_place_planner,
+                                                      &stow_tiers_planner, &stow_racks_planner,
+                                                      &stow_prefetch_planner};
+
 bool stow_plan_sections(const struct stow_call *call, const struct stow_spec *spec,
                         struct stow_plan *plan)
 {
-    return stow_plan_caches(call, spec, plan) &&
-           stow_plan_entries(call, spec, &stow_place_planner, plan) &&
-           stow_plan_tiers(call, spec, plan) &&
-           stow_plan_entries(call, spec, &stow_racks_planner, plan) &&
-           stow_plan_entries(call, spec, &stow_prefetch_planner, plan);
+    for (size_t i = 0; i < STOW_COUNT(planners); i++) {
+        if (!stow_plan_entries(call, spec, planners[i], plan)) {
+            return false;
+        }
+    }
+    return true;
 }

@@ -119,15 +119,15 @@ static const char *const tiers_keys[] = {"name",
                                          STOW_TRACE_KEYS,
                                          NULL};
 
-static const struct stow_planner tiers_planner = {.kind = "tiers",
-                                                  .list_key = "tiers",
-                                                  .keys = tiers_keys,
-                                                  .answer = answer_tiers,
-                                                  .check = check_tiers};
+const struct stow_planner stow_tiers_planner = {.kind = "tiers",
+                                                .list_key = "tiers",
+                                                .keys = tiers_keys,
+                                                .answer = answer_tiers,
+                                                .check = check_tiers};
 
 static void run_tiers(struct stow_call *call)
 {
-    stow_run_planner(call, &tiers_planner);
+    stow_run_planner(call, &stow_tiers_planner);
 }
 
 const struct stow_command stow_tiers_command = {
@@ -146,9 +146,3 @@ const struct stow_command stow_tiers_command = {
          "--second-tier-usd-per-gib 0.12"},
     .run = run_tiers,
 };
-
-bool stow_plan_tiers(const struct stow_call *call, const struct stow_spec *spec,
-                     struct stow_plan *plan)
-{
-    return stow_plan_entries(call, spec, &tiers_planner, plan);
-}
