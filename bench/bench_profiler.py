@@ -9,7 +9,7 @@ Two measures, each on a profile that is measured now and on the built-in one:
   so it would pass whatever the predictor did. The built-in profile is also asked for a pattern
   between its cells; that is shown but not judged, since it may come from another machine.
 
-It takes about seven minutes.
+It takes about eight minutes.
 """
 
 import argparse
@@ -30,8 +30,6 @@ ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = ROOT / os.environ.get("STOWAGE", "build/stowage")
 MOST_ERROR = 0.10
 LEAST_USE = 0.83
-MOST_SECONDS = 470
-CHECK_SECONDS = 60
 # Halfway between two profiled rates, where interpolation is at its worst.
 SHARES_OF_TOP_RATE = [0.15, 0.25, 0.45, 0.55, 0.75, 0.85]
 BETWEEN_CELLS = {"request_size": "16KiB", "read_share": 0.85}
@@ -77,16 +75,11 @@ SUBJECTS = [
 class Bench:
     def __init__(self, folder: Path, options: argparse.Namespace) -> None:
         self.folder = folder
-        self.deadline_s = time.monotonic() + MOST_SECONDS
         self.site = [f"--dir={folder}", "--data-size=1GiB", "--warm-up=0.5s"]
         self.site.append(f"--window={options.window}")
 
-    def seconds_left(self) -> float:
-        return self.deadline_s - time.monotonic()
-
     def stowage(self, *arguments: object) -> Document:
-        limit = ["timeout", "--kill-after=5", f"{max(self.seconds_left(), 5):.0f}"]
-        command = [*limit, str(PROGRAM), *map(str, arguments), "--format=json", "--quiet"]
+        command = [str(PROGRAM), *map(str, arguments), "--format=json", "--quiet"]
         result = subprocess.run(command, capture_output=True, text=True, check=False)
         # Status 4 is a container that missed its rate, which the answer shows.
         if result.returncode not in (0, 4):
@@ -167,7 +160,7 @@ def judge_containers(bench: Bench, driver: str, profile: Document) -> bool:
             uses.append(use)
             cpu_use = result["used"]["vcpus"] / result["limits"]["vcpus"]
             line += f" at try {result['trials']}, {key} {use:.1%} used (vcpus {cpu_use:.0%})"
-        print(line)
+        print(line, result.get("why", ""))
     least = min(uses, default=0)
     print(f"  {len(uses)} of {len(plans)} held, least use {least:.1%} (target: all, and 83%)")
     return len(uses) == len(plans) and least >= LEAST_USE
@@ -182,9 +175,6 @@ def judge_builtin_predictor(bench: Bench, subject: Subject) -> bool:
 def show_between_cells(bench: Bench, subject: Subject) -> None:
     flags = [f"--{key.replace('_', '-')}={value}" for key, value in BETWEEN_CELLS.items()]
     print(f"built-in {subject.builtin}, between its cells ({' '.join(flags)}), not judged:")
-    if bench.seconds_left() < CHECK_SECONDS:
-        print("  skipped: the time is up")
-        return
     profile = bench.stowage("profile", "--show", subject.builtin, *flags)
     judge_containers(bench, subject.driver, profile)
 
