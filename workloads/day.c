@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-#include "workloads/traces/settings.h"
+#include "base/units.h"
+#include "workloads/traces/trace.h"
 
 static const double usual_window_s = 300;
 
@@ -39,7 +40,7 @@ static void count_windows(const struct stow_trace *trace, double window_s, struc
                 double hours = fmod(floor(time_s / STOW_SECONDS_PER_HOUR), STOW_HOURS_PER_DAY);
                 hour = (size_t)(hours + STOW_HOURS_PER_DAY) % STOW_HOURS_PER_DAY;
             }
-            requests++;
+            requests += batch.events[i].flags & STOW_CONTINUES ? 0 : 1;
             day->requests_per_s[hour] = fmax(day->requests_per_s[hour], requests / window_s);
         }
     }
@@ -58,32 +59,30 @@ static void measure_trace(struct stow_node entry, const struct stow_trace *trace
     }
     count_windows(trace, window_s, day, arena, entry.source->err);
     double seconds = fmax(facts->last_time_s - facts->first_time_s, STOW_SECONDS_PER_DAY);
-    day->mean_requests_per_s = (double)facts->event_count / seconds;
+    day->mean_requests_per_s = (double)(facts->reads + facts->writes + facts->deletes) / seconds;
     day->malformed_records = (double)facts->malformed;
 }
 
-static void read_trace(struct stow_node entry, const char *spec_path, struct stow_day *day)
+static void read_trace(struct stow_node entry, const struct stow_trace *trace, struct stow_day *day)
 {
     double window_s = stow_get_number_or(entry, "peak_window_s",
                                          STOW_WHOLE(1, STOW_SECONDS_PER_HOUR), usual_window_s);
     if (fmod(STOW_SECONDS_PER_HOUR, window_s) != 0) {
         stow_node_expected(entry, "peak_window_s", "a whole part of an hour, such as 60 or 900");
     }
-    struct stow_trace_options options = stow_trace_options_read(entry, spec_path);
+    if (!trace) {
+        stow_node_fail(entry, "trace", "is missing, and `requests_per_s_by_hour` asks for it");
+    }
     if (!stow_node_ok(entry)) {
         return;
     }
-    options.threads = 1;
     struct stow_arena *arena = stow_arena_like(entry.source->arena);
-    const struct stow_trace *trace = stow_trace_open(&options, arena, entry.source->err);
-    if (trace && stow_trace_require_events(trace, entry.source->err)) {
-        measure_trace(entry, trace, window_s, day, arena);
-    }
+    measure_trace(entry, trace, window_s, day, arena);
     stow_arena_free(arena);
     day->window_s = window_s;
 }
 
-const struct stow_day *stow_day_read(struct stow_node entry, const char *spec_path)
+const struct stow_day *stow_day_read(struct stow_node entry, const struct stow_trace *trace)
 {
     struct stow_node hours = stow_get(entry, "requests_per_s_by_hour");
     bool is_from_trace = stow_same(cJSON_GetStringValue(hours.json), "trace");
@@ -95,7 +94,7 @@ const struct stow_day *stow_day_read(struct stow_node entry, const char *spec_pa
     }
     struct stow_day *day = STOW_NEW(entry.source->arena, struct stow_day, 1);
     if (is_from_trace) {
-        read_trace(entry, spec_path, day);
+        read_trace(entry, trace, day);
     } else if (cJSON_IsArray(hours.json)) {
         read_hours(hours, day);
     } else {

@@ -8,6 +8,8 @@ enum {
     STOW_HOURS_PER_DAY = 24
 };
 
+struct stow_trace;
+
 struct stow_day {
     double requests_per_s[STOW_HOURS_PER_DAY]; /* The most that each hour must serve. */
     double peak_requests_per_s;                /* Above 0. */
@@ -16,7 +18,8 @@ struct stow_day {
     double malformed_records;
 };
 
-/* From an entry of a spec's `workloads`. NULL for a steady load, and after an error. */
-const struct stow_day *stow_day_read(struct stow_node entry, const char *spec_path);
+/* From an entry of a spec's `workloads` and its trace, if it has one. NULL for a steady load, and
+ * after an error. */
+const struct stow_day *stow_day_read(struct stow_node entry, const struct stow_trace *trace);
 
 #endif

@@ -27,7 +27,10 @@ bool stow_read_spec_patterns(const char *path, struct stow_arena *arena,
         struct stow_pattern *pattern = &list->patterns[list->names.count];
         *pattern = stow_pattern_read(workload);
         double unneeded_rate = 0;
-        stow_take_from_trace(workload, path, unneeded_defaults, pattern, &unneeded_rate);
+        struct stow_arena *scratch = stow_arena_like(arena);
+        stow_take_from_trace(workload, stow_open_workload_trace(workload, path, scratch),
+                             unneeded_defaults, pattern, &unneeded_rate);
+        stow_arena_free(scratch);
         STOW_PUSH(arena, &list->names, stow_get_text(workload, "name"));
     }
     return stow_ok(err);

@@ -64,8 +64,15 @@ static void take_pattern(const struct taking *taking, struct stow_pattern *patte
 }
 
 /* The peak by default, since a cluster that serves only the mean falls behind every day. */
-static double take_rate(const struct taking *taking, bool wants_mean)
+static bool wants_mean_rate(struct stow_node workload)
 {
+    static const char *const rates[] = {"peak", "mean", NULL};
+    return stow_has(workload, "trace_rate") && stow_get_choice(workload, "trace_rate", rates) == 1;
+}
+
+static double take_rate(const struct taking *taking)
+{
+    bool wants_mean = wants_mean_rate(taking->workload);
     const struct stow_trace_stats *stats = &taking->stats;
     struct stow_arena *arena = taking->arena;
     if (isnan(stats->requests_per_s)) {
@@ -109,30 +116,36 @@ static void refuse_stray_keys(struct stow_node workload)
     }
 }
 
-void stow_take_from_trace(struct stow_node workload, const char *spec_path, cJSON *defaults,
-                          struct stow_pattern *pattern, double *requests_per_s)
+const struct stow_trace *stow_open_workload_trace(struct stow_node workload, const char *spec_path,
+                                                  struct stow_arena *arena)
 {
-    static const char *const rates[] = {"peak", "mean", NULL};
     struct stow_error *err = workload.source->err;
     if (!stow_has(workload, "trace")) {
         refuse_stray_keys(workload);
-        return;
+        return NULL;
     }
-    bool wants_mean =
-        stow_has(workload, "trace_rate") && stow_get_choice(workload, "trace_rate", rates) == 1;
+    wants_mean_rate(workload); /* So that a slip in it does not cost the time of the reading. */
     struct stow_trace_options options = stow_trace_options_read(workload, spec_path);
     options.cutting = STOW_CUT_BLOCK_TRACES;
-    struct taking taking = {workload, workload.source->arena, defaults, .facts = NULL};
+    const struct stow_trace *trace = stow_ok(err) ? stow_trace_open(&options, arena, err) : NULL;
+    return trace && stow_trace_require_events(trace, err) ? trace : NULL;
+}
+
+void stow_take_from_trace(struct stow_node workload, const struct stow_trace *trace,
+                          cJSON *defaults, struct stow_pattern *pattern, double *requests_per_s)
+{
+    if (!trace || !stow_node_ok(workload)) {
+        return;
+    }
+    struct taking taking = {workload, workload.source->arena, defaults,
+                            .facts = stow_trace_facts(trace)};
     struct stow_arena *scratch = stow_arena_like(taking.arena);
-    const struct stow_trace *trace = stow_ok(err) ? stow_trace_open(&options, scratch, err) : NULL;
-    if (trace && stow_trace_require_events(trace, err) &&
-        stow_measure_trace(trace, scratch, &taking.stats, err)) {
-        taking.facts = stow_trace_facts(trace);
+    if (stow_measure_trace(trace, scratch, &taking.stats, workload.source->err)) {
         if (isnan(taking.stats.read_share)) {
             stow_node_fail(workload, "trace", "has only deletes; expected reads or writes");
         }
         take_pattern(&taking, pattern);
-        *requests_per_s = isnan(*requests_per_s) ? take_rate(&taking, wants_mean) : *requests_per_s;
+        *requests_per_s = isnan(*requests_per_s) ? take_rate(&taking) : *requests_per_s;
         record_doubts(&taking);
     }
     stow_arena_free(scratch);

@@ -7,10 +7,13 @@
 
 #define STOW_WORKLOAD_TRACE_KEYS STOW_TRACE_KEYS, "trace_rate"
 
-/* If `workload` has a `trace`, fills in from it the parts of `pattern` that are not stated, and
- * `*requests_per_s` if that is NAN. Each goes into `defaults` too. Errors go to the node's source.
- */
-void stow_take_from_trace(struct stow_node workload, const char *spec_path, cJSON *defaults,
-                          struct stow_pattern *pattern, double *requests_per_s);
+/* NULL if the workload has no `trace`, and on failure. Errors go to the node's source. */
+const struct stow_trace *stow_open_workload_trace(struct stow_node workload, const char *spec_path,
+                                                  struct stow_arena *arena);
+
+/* Fills in from `trace`, unless that is NULL, the parts of `pattern` that are not stated, and
+ * `*requests_per_s` if that is NAN. Each goes into `defaults` too. */
+void stow_take_from_trace(struct stow_node workload, const struct stow_trace *trace,
+                          cJSON *defaults, struct stow_pattern *pattern, double *requests_per_s);
 
 #endif

@@ -71,10 +71,13 @@ static void read_load(const struct reader *reader, struct stow_node node, const 
 {
     struct stow_workload *workload = reader->workload;
     workload->capacity_estimate = stow_estimate_read(node, "capacity_gib", STOW_ABOVE_ZERO);
-    const struct stow_day *day = stow_node_ok(node) ? stow_day_read(node, spec_path) : NULL;
-    double traced_rate = day || stow_has(node, "requests_per_s") ? 0 : NAN; /* NAN asks for it. */
     workload->pattern = stow_pattern_read(node);
-    stow_take_from_trace(node, spec_path, reader->defaults, &workload->pattern, &traced_rate);
+    struct stow_arena *scratch = stow_arena_like(reader->arena);
+    const struct stow_trace *trace = stow_open_workload_trace(node, spec_path, scratch);
+    const struct stow_day *day = stow_node_ok(node) ? stow_day_read(node, trace) : NULL;
+    double traced_rate = day || stow_has(node, "requests_per_s") ? 0 : NAN; /* NAN asks for it. */
+    stow_take_from_trace(node, trace, reader->defaults, &workload->pattern, &traced_rate);
+    stow_arena_free(scratch);
     if (traced_rate > 0) {
         workload->rate_estimate = stow_sure_estimate(traced_rate);
     } else if (day && !stow_has(node, "requests_per_s")) {
