@@ -43,7 +43,6 @@ extern const struct stow_option stow_common_options[];
 /* Ends with a NULL title. */
 extern const struct stow_command_group stow_command_groups[];
 
-extern const struct stow_command *const stow_setup_commands[];
 extern const struct stow_command *const stow_plan_commands[];
 extern const struct stow_command *const stow_report_commands[];
 extern const struct stow_command *const stow_profile_commands[];
@@ -51,7 +50,6 @@ extern const struct stow_command *const stow_catalog_commands[];
 extern const struct stow_command *const stow_trace_commands[];
 extern const struct stow_command *const stow_cache_commands[];
 extern const struct stow_command *const stow_place_commands[];
-extern const struct stow_command *const stow_latency_commands[];
 
 struct stow_given_option {
     const struct stow_option *option;

@@ -1,15 +1,11 @@
 #include "cli/planners.h"
 
 #include "cli/output.h"
-#include "cli/tiers.h"
 #include "workloads/defaults.h"
 
 enum {
     MOST_ENTRIES = 200
 };
-
-const struct stow_command *const stow_latency_commands[] = {
-    &stow_tiers_command, &stow_racks_command, &stow_prefetch_command, NULL};
 
 void stow_run_planner(const struct stow_call *call, const struct stow_planner *planner)
 {

@@ -11,14 +11,7 @@
 static void put_facts(cJSON *input, const struct stow_trace_facts *facts)
 {
     stow_put_text(input, "format", facts->format);
-    stow_put_number(input, "reads", (double)facts->reads);
-    stow_put_number(input, "writes", (double)facts->writes);
-    stow_put_number(input, "deletes", (double)facts->deletes);
-    stow_put_number(input, "ignored", (double)facts->ignored);
-    stow_put_number(input, "filtered", (double)facts->filtered);
-    stow_put_number(input, "malformed", (double)facts->malformed);
-    stow_put_number(input, "read_bytes", facts->read_bytes);
-    stow_put_number(input, "write_bytes", facts->write_bytes);
+    stow_put_record_counts(input, facts);
     stow_put_number(input, "largest_object_bytes", (double)facts->largest_object_bytes);
     stow_put_number(input, "first_time", facts->first_time_s);
     stow_put_number(input, "last_time", facts->last_time_s);

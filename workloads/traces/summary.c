@@ -4,13 +4,8 @@
 
 #include "base/units.h"
 
-void stow_put_trace_facts(cJSON *object, const struct stow_trace *trace)
+void stow_put_record_counts(cJSON *object, const struct stow_trace_facts *facts)
 {
-    const struct stow_trace_facts *facts = stow_trace_facts(trace);
-    bool is_timed = facts->has_times && facts->reads + facts->writes + facts->deletes > 0;
-    stow_put_text(object, "source", facts->name);
-    stow_put_text(object, "format", facts->format);
-    stow_put_number(object, "files", (double)facts->files);
     stow_put_number(object, "reads", (double)facts->reads);
     stow_put_number(object, "writes", (double)facts->writes);
     stow_put_number(object, "deletes", (double)facts->deletes);
@@ -19,6 +14,16 @@ void stow_put_trace_facts(cJSON *object, const struct stow_trace *trace)
     stow_put_number(object, "malformed", (double)facts->malformed);
     stow_put_number(object, "read_bytes", facts->read_bytes);
     stow_put_number(object, "write_bytes", facts->write_bytes);
+}
+
+void stow_put_trace_facts(cJSON *object, const struct stow_trace *trace)
+{
+    const struct stow_trace_facts *facts = stow_trace_facts(trace);
+    bool is_timed = facts->has_times && facts->reads + facts->writes + facts->deletes > 0;
+    stow_put_text(object, "source", facts->name);
+    stow_put_text(object, "format", facts->format);
+    stow_put_number(object, "files", (double)facts->files);
+    stow_put_record_counts(object, facts);
     stow_put_number(object, "first_time", is_timed ? facts->first_time_s : NAN);
     stow_put_number(object, "last_time", is_timed ? facts->last_time_s : NAN);
     stow_put_number(object, "duration_s",
