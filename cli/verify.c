@@ -45,12 +45,7 @@ static void check_clients(const struct stow_call *call, const struct stow_setup 
 {
     struct stow_plan fresh = stow_plan_new(call->arena, "plan");
     stow_bill_clients(&setup->clients, &site->catalog, &fresh, call->err);
-    double stated_usd = 0;
-    STOW_EACH (item, stow_get(plan, "line_items")) {
-        if (stow_same(stow_get_text_or(item, "part", NULL), STOW_CLIENTS_PART)) {
-            stated_usd += stow_get_number(item, "usd_per_month", STOW_ANY_NUMBER);
-        }
-    }
+    double stated_usd = stow_billed_usd(plan, STOW_CLIENTS_PART);
     stow_check_stated_usd(faults, "the traffic of `clients`", stated_usd,
                           stow_plan_usd_per_month(&fresh));
 }

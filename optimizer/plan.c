@@ -1,5 +1,7 @@
 #include "optimizer/plan.h"
 
+#include "catalogs/catalog.h"
+
 struct stow_plan stow_plan_new(struct stow_arena *arena, const char *kind)
 {
     struct stow_plan plan = {.arena = arena, .document = stow_json_answer(arena, kind)};
@@ -96,4 +98,9 @@ void stow_plan_add_prices(struct stow_plan *plan, const char *region, const char
         }
     }
     stow_put_copy(plan->prices, NULL, entry);
+}
+
+void stow_plan_add_catalog(struct stow_plan *plan, const struct stow_catalog *catalog)
+{
+    stow_plan_add_prices(plan, catalog->region, catalog->origin, catalog->as_of, &catalog->sources);
 }

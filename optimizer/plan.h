@@ -6,6 +6,8 @@
 
 #include "base/json.h"
 
+struct stow_catalog;
+
 struct stow_plan {
     struct stow_arena *arena;
     cJSON *document;
@@ -39,5 +41,8 @@ void stow_plan_warn(struct stow_plan *plan, const char *format, ...) STOW_PRINTF
 /* Where a set of prices came from. `origin` is "built-in" or a file; `as_of` may be NULL. */
 void stow_plan_add_prices(struct stow_plan *plan, const char *region, const char *origin,
                           const char *as_of, const struct stow_texts *sources);
+
+/* The same, for the prices of a catalog's machines, volumes and traffic. */
+void stow_plan_add_catalog(struct stow_plan *plan, const struct stow_catalog *catalog);
 
 #endif

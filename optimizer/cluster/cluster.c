@@ -55,3 +55,49 @@ double stow_cluster_usd_per_month(const struct stow_cluster *cluster)
     }
     return usd;
 }
+
+struct stow_cluster stow_cluster_copy(const struct stow_cluster *cluster, struct stow_arena *arena)
+{
+    struct stow_cluster copy = {{0}};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *original = &cluster->groups.items[i];
+        struct stow_machines machines = {.offer = original->offer,
+                                         .count = original->count,
+                                         .zone = original->zone,
+                                         .is_paid_for = original->is_paid_for};
+        for (size_t j = 0; j < original->containers.count; j++) {
+            STOW_PUSH(arena, &machines.containers, original->containers.items[j]);
+        }
+        STOW_PUSH(arena, &copy.groups, machines);
+    }
+    return copy;
+}
+
+struct stow_texts stow_types_of(const struct stow_cluster *cluster, struct stow_arena *arena)
+{
+    struct stow_texts types = {0};
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        stow_texts_add_once(arena, &types, cluster->groups.items[i].offer.instance->name);
+    }
+    return types;
+}
+
+double stow_count_of_type(const struct stow_cluster *cluster, const char *type)
+{
+    double count = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *machines = &cluster->groups.items[i];
+        count += stow_same(machines->offer.instance->name, type) ? machines->count : 0;
+    }
+    return count;
+}
+
+double stow_cluster_units(const struct stow_cluster *cluster, size_t workload)
+{
+    double units = 0;
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *machines = &cluster->groups.items[i];
+        units += (double)machines->count * stow_machine_units(machines, workload);
+    }
+    return units;
+}

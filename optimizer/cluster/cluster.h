@@ -28,4 +28,14 @@ size_t stow_binding_limit(const struct stow_machines *machines);
 
 double stow_cluster_usd_per_month(const struct stow_cluster *cluster);
 
+/* The same machines and volumes, to be checked or changed without harm to the first. */
+struct stow_cluster stow_cluster_copy(const struct stow_cluster *cluster, struct stow_arena *arena);
+
+/* Its machine types, and how many it has of one. */
+struct stow_texts stow_types_of(const struct stow_cluster *cluster, struct stow_arena *arena);
+double stow_count_of_type(const struct stow_cluster *cluster, const char *type);
+
+/* Of all of the workload's copies. */
+double stow_cluster_units(const struct stow_cluster *cluster, size_t workload);
+
 #endif

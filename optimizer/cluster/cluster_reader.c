@@ -40,16 +40,6 @@ static void read_container(const struct stow_terms *terms, struct stow_node node
     }
 }
 
-static bool takes_addon_disks(const struct stow_instance *instance, int count)
-{
-    for (size_t i = 0; i < instance->addon_count_choices; i++) {
-        if (instance->addon_counts[i] == count) {
-            return true;
-        }
-    }
-    return count == 0;
-}
-
 static bool read_machines(const struct stow_terms *terms, struct stow_node node,
                           struct stow_machines *machines, struct stow_faults *faults)
 {
@@ -70,7 +60,7 @@ static bool read_machines(const struct stow_terms *terms, struct stow_node node,
     const struct stow_instance *instance = stow_find_instance(terms->catalog, name);
     if (!instance) {
         stow_fault(faults, "%s has no machine type \"%s\"", terms->catalog->region, name);
-    } else if (!takes_addon_disks(instance, addon_disks)) {
+    } else if (!stow_takes_addon_disks(instance, addon_disks)) {
         stow_fault(faults, "%s cannot be ordered with %d local SSDs", name, addon_disks);
     } else if (machines->zone >= terms->spec->operation.zones.count) {
         stow_fault(faults, "a %s is in zone %zu, and the spec has %zu", name, machines->zone + 1,

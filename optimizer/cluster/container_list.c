@@ -27,8 +27,9 @@ struct lister {
 static void survey_machines(struct lister *lister)
 {
     size_t types = lister->problem->terms.catalog->volume_count;
-    lister->stand_in_iops = STOW_NEW(lister->arena, double, types *types);
-    for (size_t i = 0; i < types * types; i++) {
+    size_t pairs = types * types;
+    lister->stand_in_iops = STOW_NEW(lister->arena, double, pairs);
+    for (size_t i = 0; i < pairs; i++) {
         lister->stand_in_iops[i] = INFINITY;
     }
     for (size_t i = 0; i < lister->problem->choices.count; i++) {
@@ -36,7 +37,7 @@ static void survey_machines(struct lister *lister)
         for (size_t limit = 0; limit < STOW_LIMIT_COUNT; limit++) {
             lister->largest[limit] = fmax(lister->largest[limit], choice->offer.limits[limit]);
         }
-        for (size_t pair = 0; pair < types * types; pair++) {
+        for (size_t pair = 0; pair < pairs; pair++) {
             double iops = choice->attachable_iops[pair / types];
             if (choice->attachable_iops[pair % types] >= 0 && iops < lister->stand_in_iops[pair]) {
                 lister->stand_in_iops[pair] = iops;

@@ -124,13 +124,11 @@ static void check_spread(const struct stow_terms *terms, const struct stow_clust
     const struct stow_workload *workload = &terms->copies[index];
     const struct stow_texts *zones = &terms->spec->operation.zones;
     double held[STOW_MOST_ZONES] = {0};
-    double placed = 0;
     for (size_t i = 0; i < cluster->groups.count; i++) {
         const struct stow_machines *machines = &cluster->groups.items[i];
-        double units = (double)machines->count * stow_machine_units(machines, index);
-        held[machines->zone] += units;
-        placed += units;
+        held[machines->zone] += (double)machines->count * stow_machine_units(machines, index);
     }
+    double placed = stow_cluster_units(cluster, index);
     double wanted = (double)workload->units * workload->replicas;
     if (placed != wanted) {
         stow_fault(faults, "\"%s\": %.0f of %.0f units are placed%s", workload->name, placed,
@@ -163,7 +161,7 @@ static void check_paid(const struct stow_terms *terms, const struct stow_cluster
         claimed +=
             machines->is_paid_for && machines->offer.instance == instance ? machines->count : 0;
     }
-    if (cluster->groups.items[index].is_paid_for && claimed > stow_paid_count(terms, instance)) {
+    if (claimed > stow_paid_count(terms, instance)) {
         stow_fault(faults, "it takes %.0f %s as paid for, and the spec has %d", claimed,
                    instance->name, stow_paid_count(terms, instance));
     }
@@ -177,7 +175,9 @@ void stow_check_cluster(const struct stow_terms *terms, struct stow_cluster *clu
         const char *where =
             stow_format(faults->arena, "machines[%zu] (%s)", i, machines->offer.instance->name);
         check_machines(&(struct check){terms, faults, where}, machines);
-        check_paid(terms, cluster, i, faults);
+        if (machines->is_paid_for) {
+            check_paid(terms, cluster, i, faults);
+        }
     }
     for (size_t i = 0; i < terms->spec->workload_count; i++) {
         check_spread(terms, cluster, i, faults);

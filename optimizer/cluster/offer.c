@@ -81,3 +81,13 @@ const char *stow_offer_text(struct stow_arena *arena, const struct stow_offer *o
     return stow_format(arena, "%s with %s", offer->instance->name,
                        stow_count_text(arena, offer->addon_disks, "local SSD"));
 }
+
+bool stow_takes_addon_disks(const struct stow_instance *instance, int count)
+{
+    for (size_t i = 0; i < instance->addon_count_choices; i++) {
+        if (instance->addon_counts[i] == count) {
+            return true;
+        }
+    }
+    return count == 0;
+}

@@ -32,7 +32,10 @@ struct stow_offer {
     double limits[STOW_LIMIT_COUNT]; /* What is left for containers; 0 where unknown. */
 };
 
-/* `addon_disks` is 0 or one of the instance's counts. */
+/* Whether the type can be ordered with that many add-on disks. Every type can with none. */
+bool stow_takes_addon_disks(const struct stow_instance *instance, int count);
+
+/* The type must take that many add-on disks. */
 struct stow_offer stow_offer_of(const struct stow_terms *terms,
                                 const struct stow_instance *instance, int addon_disks,
                                 struct stow_arena *arena);

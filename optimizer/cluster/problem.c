@@ -111,8 +111,10 @@ bool stow_problem_build(const struct stow_terms *terms, struct stow_arena *arena
     }
     add_tokens(problem, arena);
     for (size_t i = 0; i < problem->groups.count; i++) {
-        problem->groups.items[i].floor_usd =
-            volume_floors(problem, &problem->groups.items[i], arena);
+        struct stow_group *group = &problem->groups.items[i];
+        if (group->disk == STOW_ATTACHED_DISK) {
+            group->floor_usd = volume_floors(problem, group, arena);
+        }
     }
     stow_drop_beaten_machines(problem);
     mark_what_fits(problem, arena);

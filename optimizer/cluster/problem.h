@@ -32,7 +32,7 @@ struct stow_group {
     size_t end;
     enum stow_disk disk;
     /* For each number below STOW_FLOOR_COUNT: the least that volumes for so many units, or more,
-     * cost. */
+     * cost. NULL for containers without volumes. */
     const double *floor_usd;
 };
 

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "catalogs/volume_order.h"
+#include "optimizer/cluster/demands.h"
 #include "optimizer/cluster/filters.h"
 #include "optimizer/cluster/machine_list.h"
 
@@ -32,7 +33,6 @@ static struct excess volume_excess(struct stow_container *container)
     const struct stow_volume_type *type = container->volume_type;
     struct stow_volume need = stow_volume_need(&container->needs, type);
     struct excess worst = {.ratio = 0};
-    container->volume = need;
     if (stow_cheapest_volume(type, &need, 1, &container->volume, &container->usd_per_month)) {
         return worst;
     }
@@ -122,41 +122,22 @@ static struct excess nearest_offer(const struct stow_terms *terms, size_t index,
     return nearest;
 }
 
-static const char *const suspect_keys[] = {"p99_ms",  "headroom", "growth",
-                                           "survive", "pricing",  "filters"};
-
-static struct stow_spec without_key(const struct stow_spec *spec, const char *key,
-                                    struct stow_arena *arena)
+static bool is_served_without(const struct stow_terms *terms, size_t index,
+                              const struct stow_demand *demand, struct stow_arena *arena)
 {
-    struct stow_spec relaxed = *spec;
-    relaxed.workloads =
-        stow_copy(arena, spec->workloads, spec->workload_count, sizeof *spec->workloads);
-    for (size_t i = 0; i < spec->workload_count && stow_same(key, "p99_ms"); i++) {
-        relaxed.workloads[i].p99_ms = INFINITY;
-    }
-    if (stow_same(key, "headroom")) {
-        relaxed.operation.headroom = (struct stow_headroom){0, 0, 0};
-    } else if (stow_same(key, "growth")) {
-        relaxed.operation.growth.months = 0;
-    } else if (stow_same(key, "survive")) {
-        relaxed.operation.survives = STOW_LOSE_NOTHING;
-    } else if (stow_same(key, "pricing")) {
-        relaxed.operation.pricing = STOW_ON_DEMAND;
-    } else if (stow_same(key, "filters")) {
-        relaxed.filters = (struct stow_filters){.allow = spec->filters.allow};
-    }
-    return relaxed;
+    struct stow_spec spec = *terms->spec;
+    spec.workloads = stow_copy(arena, spec.workloads, spec.workload_count, sizeof *spec.workloads);
+    struct stow_terms relaxed;
+    struct stow_error ignored = {0};
+    return demand->drop(&spec) && stow_terms_of(&spec, terms->catalog, arena, &relaxed, &ignored) &&
+           nearest_offer(&relaxed, index, arena).ratio <= STOW_FULL;
 }
 
 static void name_causes(const struct stow_terms *terms, size_t index, struct stow_buffer *message)
 {
-    for (size_t i = 0; i < STOW_COUNT(suspect_keys); i++) {
-        struct stow_spec spec = without_key(terms->spec, suspect_keys[i], message->arena);
-        struct stow_terms relaxed;
-        struct stow_error ignored = {0};
-        if (stow_terms_of(&spec, terms->catalog, message->arena, &relaxed, &ignored) &&
-            nearest_offer(&relaxed, index, message->arena).ratio <= STOW_FULL) {
-            stow_buffer_format(message, " It could be served without `%s`.", suspect_keys[i]);
+    for (const struct stow_demand *demand = stow_demands; demand->key; demand++) {
+        if (demand->may_rule_out_all && is_served_without(terms, index, demand, message->arena)) {
+            stow_buffer_format(message, " It could be served without `%s`.", demand->key);
         }
     }
 }

@@ -44,3 +44,9 @@ int stow_paid_count(const struct stow_terms *terms, const struct stow_instance *
     }
     return 0;
 }
+
+int stow_commitment_months(const struct stow_spec *spec)
+{
+    static const int months[STOW_PRICING_COUNT] = {[STOW_ONE_YEAR] = 12, [STOW_THREE_YEARS] = 36};
+    return months[spec->operation.pricing];
+}

@@ -28,4 +28,7 @@ bool stow_terms_of(const struct stow_spec *spec, const struct stow_catalog *cata
 /* How many machines of the type are paid for. */
 int stow_paid_count(const struct stow_terms *terms, const struct stow_instance *instance);
 
+/* How long the spec's `pricing` binds; 0 for machines that can be given back at any time. */
+int stow_commitment_months(const struct stow_spec *spec);
+
 #endif

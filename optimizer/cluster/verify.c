@@ -27,15 +27,23 @@ static void check_cost(struct stow_node section, struct stow_verdict *verdict)
     }
 }
 
+double stow_billed_usd(struct stow_node plan, const char *part)
+{
+    double usd = 0;
+    STOW_EACH (item, stow_get(plan, "line_items")) {
+        if (!part || stow_same(stow_get_text_or(item, "part", NULL), part)) {
+            usd += stow_get_number(item, "usd_per_month", STOW_ANY_NUMBER);
+        }
+    }
+    return usd;
+}
+
 static void check_total(struct stow_node plan, struct stow_faults *faults)
 {
     if (!stow_has(plan, "line_items")) {
         return;
     }
-    double sum = 0;
-    STOW_EACH (item, stow_get_array(plan, "line_items")) {
-        sum += stow_get_number(item, "usd_per_month", STOW_ANY_NUMBER);
-    }
+    double sum = stow_billed_usd(plan, NULL);
     double total = stow_get_number(plan, "usd_per_month", STOW_ANY_NUMBER);
     if (differs(total, sum)) {
         stow_fault(faults, "usd_per_month is %.2f, and the line items add up to %.2f", total, sum);
@@ -106,4 +114,14 @@ bool stow_verify(const struct stow_terms *terms, struct stow_node plan, struct s
     }
     check_total(plan, &verdict->faults);
     return stow_node_ok(plan);
+}
+
+bool stow_accept_new_plan(const struct stow_verdict *verdict, struct stow_error *err)
+{
+    if (verdict->faults.texts.count > 0) {
+        return stow_fail(err, STOW_ECHECK,
+                         "the new plan failed its own check, which is a fault in stowage: %s",
+                         verdict->faults.texts.items[0]);
+    }
+    return true;
 }

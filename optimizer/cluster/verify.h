@@ -13,4 +13,10 @@ struct stow_verdict {
 bool stow_verify(const struct stow_terms *terms, struct stow_node plan, struct stow_arena *arena,
                  struct stow_verdict *verdict);
 
+/* For the verdict on a plan that was just made, in which any fault is stowage's own. */
+bool stow_accept_new_plan(const struct stow_verdict *verdict, struct stow_error *err);
+
+/* What a saved plan's line items of that part add up to; those of all parts for NULL. */
+double stow_billed_usd(struct stow_node plan, const char *part);
+
 #endif

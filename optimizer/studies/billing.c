@@ -21,15 +21,6 @@ static void take_items(struct stow_node draft, double share_of_time, struct stow
     }
 }
 
-/* Not the draft's own warnings, of which some are about traffic. */
-static void take_warnings(const struct stow_terms *terms, const struct stow_design *design,
-                          struct stow_plan *plan)
-{
-    const struct stow_catalog *catalog = terms->catalog;
-    stow_warn_of_cluster(terms, design, plan);
-    stow_plan_add_prices(plan, catalog->region, catalog->origin, catalog->as_of, &catalog->sources);
-}
-
 bool stow_add_cluster_for(const struct stow_bench *bench, const struct stow_what_if *what_if,
                           double share_of_time, cJSON *parent)
 {
@@ -42,7 +33,9 @@ bool stow_add_cluster_for(const struct stow_bench *bench, const struct stow_what
     stow_put_copy(parent, "cluster", stow_get(root, "cluster").json);
     if (share_of_time > 0) {
         take_items(root, share_of_time, bench->plan);
-        take_warnings(&what_if->terms, &what_if->design, bench->plan);
+        /* Not the draft's own warnings, of which some are about traffic. */
+        stow_warn_of_cluster(&what_if->terms, &what_if->design, bench->plan);
+        stow_plan_add_catalog(bench->plan, what_if->terms.catalog);
     }
     return stow_ok(bench->err);
 }

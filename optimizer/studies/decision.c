@@ -37,13 +37,8 @@ static bool check_own_plan(const struct stow_bench *bench, const struct stow_ter
     struct stow_node plan =
         stow_node_root("the new plan", bench->plan->document, bench->arena, bench->err);
     struct stow_verdict verdict;
-    if (!stow_verify_decision(terms, &bench->study, plan, bench->arena, &verdict)) {
-        return false;
-    }
-    return verdict.faults.texts.count == 0 ||
-           stow_fail(bench->err, STOW_ECHECK,
-                     "the new plan failed its own check, which is a fault in stowage: %s",
-                     verdict.faults.texts.items[0]);
+    return stow_verify_decision(terms, &bench->study, plan, bench->arena, &verdict) &&
+           stow_accept_new_plan(&verdict, bench->err);
 }
 
 bool stow_decide(const struct stow_bench *bench, const struct stow_terms *terms,

@@ -52,10 +52,7 @@ static void check_scenarios(const struct stow_terms *likely, struct stow_node pl
 static void check_scheduled_bill(struct stow_node plan, double schedule_usd,
                                  struct stow_faults *faults)
 {
-    double sum = 0;
-    STOW_EACH (item, stow_get_array(plan, "line_items")) {
-        sum += stow_get_number(item, "usd_per_month", STOW_ANY_NUMBER);
-    }
+    double sum = stow_billed_usd(plan, NULL);
     double total = stow_get_number(plan, "usd_per_month", STOW_ANY_NUMBER);
     stow_check_stated_usd(faults, "the sum of the line items", total, sum);
     if (faults->texts.count == 0 && schedule_usd > total) {

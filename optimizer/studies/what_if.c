@@ -104,23 +104,6 @@ bool stow_what_ifs_solve(const struct stow_bench *bench, const char *task,
     return true;
 }
 
-struct stow_cluster stow_cluster_copy(const struct stow_cluster *cluster, struct stow_arena *arena)
-{
-    struct stow_cluster copy = {{0}};
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        const struct stow_machines *original = &cluster->groups.items[i];
-        struct stow_machines machines = {.offer = original->offer,
-                                         .count = original->count,
-                                         .zone = original->zone,
-                                         .is_paid_for = original->is_paid_for};
-        for (size_t j = 0; j < original->containers.count; j++) {
-            STOW_PUSH(arena, &machines.containers, original->containers.items[j]);
-        }
-        STOW_PUSH(arena, &copy.groups, machines);
-    }
-    return copy;
-}
-
 double stow_usd_if_serving(const struct stow_terms *terms, const struct stow_cluster *cluster,
                            struct stow_arena *arena, const char **shortage)
 {
@@ -177,25 +160,6 @@ void stow_try_cluster(struct stow_what_if *what_if, const struct stow_cluster *c
         }
     }
     take_if_cheaper(what_if, &refitted);
-}
-
-double stow_count_of_type(const struct stow_cluster *cluster, const char *type)
-{
-    double count = 0;
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        const struct stow_machines *machines = &cluster->groups.items[i];
-        count += stow_same(machines->offer.instance->name, type) ? machines->count : 0;
-    }
-    return count;
-}
-
-struct stow_texts stow_types_of(const struct stow_cluster *cluster, struct stow_arena *arena)
-{
-    struct stow_texts types = {0};
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        stow_texts_add_once(arena, &types, cluster->groups.items[i].offer.instance->name);
-    }
-    return types;
 }
 
 void stow_put_machine_counts(const struct stow_cluster *cluster, struct stow_arena *arena,

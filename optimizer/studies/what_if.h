@@ -59,9 +59,6 @@ static inline bool stow_was_solved(const struct stow_what_if *what_if)
     return isfinite(what_if->design.usd_per_month);
 }
 
-/* The same machines and volumes, to be checked or changed without harm to the first. */
-struct stow_cluster stow_cluster_copy(const struct stow_cluster *cluster, struct stow_arena *arena);
-
 /* What the cluster costs a month under other terms. Infinite if it does not serve them, and
  * `shortage`, unless NULL, then names what it first lacks. */
 double stow_usd_if_serving(const struct stow_terms *terms, const struct stow_cluster *cluster,
@@ -70,10 +67,6 @@ double stow_usd_if_serving(const struct stow_terms *terms, const struct stow_clu
 /* A quick search may miss a cluster that is already known. This makes the cluster the what-if's
  * design, with its volumes ordered afresh if need be, where it serves for less. */
 void stow_try_cluster(struct stow_what_if *what_if, const struct stow_cluster *cluster);
-
-/* Its machine types, and how many it has of one. */
-struct stow_texts stow_types_of(const struct stow_cluster *cluster, struct stow_arena *arena);
-double stow_count_of_type(const struct stow_cluster *cluster, const char *type);
 
 /* Adds `machines`: the count of each type. */
 void stow_put_machine_counts(const struct stow_cluster *cluster, struct stow_arena *arena,

@@ -119,8 +119,14 @@ double stow_take_census(struct stow_search *search, const int *units,
             continue;
         }
         struct census census = {
-            search,    candidate, cover->unit_worth, candidate->usd_per_month - most_waste,
-            -INFINITY, doubts,    fixed_units};
+            .search = search,
+            .candidate = candidate,
+            .unit_worth = cover->unit_worth,
+            .cutoff = candidate->usd_per_month - most_waste,
+            .unexplored_profit = -INFINITY,
+            .doubts = doubts,
+            .units = fixed_units,
+        };
         stow_items_gather(search, candidate->choice, &market, least_waste - most_waste);
         stow_relaxation_start(&search->items, stow_knapsack_level(search, 0));
         fix_next_workload(&census, 0, (struct mix){0});

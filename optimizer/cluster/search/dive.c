@@ -2,6 +2,7 @@
 
 #include "optimizer/cluster/search/greedy.h"
 
+/* Of shaken dives, those that start from a load outside the cover. */
 static const double stray_share = 0.5;
 
 struct dive {
@@ -85,7 +86,7 @@ static bool descend(struct dive *dive, struct stow_cover cover, struct stow_rand
                     double cutoff)
 {
     while (fix_some(dive, &cover, cutoff, random) && has_units_left(dive)) {
-        struct stow_cover_goal goal = {cutoff - dive->layout.usd_per_month, 2e-3, 20, 0, NULL};
+        struct stow_cover_goal goal = {.cutoff = cutoff - dive->layout.usd_per_month, .tolerance = 2e-3, .most_nodes = 20};
         if (goal.cutoff <= 0) {
             return false;
         }

@@ -167,7 +167,7 @@ static struct branch branch_on_floor(const struct stow_relaxation *relaxation,
     long units = lround(stow_relaxation_total(relaxation, STOW_ROW_UNITS, item->group));
     struct branch branch = {
         .kind = STOW_ROW_UNITS, .span = item->group, .total = (double)units - 0.25};
-    if (units > 0 && units < STOW_FLOOR_COUNT) {
+    if (item->floor_usd && units > 0 && units < STOW_FLOOR_COUNT) {
         branch.floor_usd = item->floor_usd[units] * (1 - 1e-11);
         double usd = stow_relaxation_total(relaxation, STOW_ROW_VOLUMES_USD, item->group);
         branch.score = branch.floor_usd - usd > 1e-4 ? branch.floor_usd - usd : 0;

@@ -40,7 +40,7 @@ static void place_afresh(struct repacker *repacker, const int *units, struct sto
                          struct stow_outcome *part)
 {
     struct stow_search *search = repacker->search;
-    struct stow_cover_goal goal = {part->cutoff, 1e-3, 20, 0, NULL};
+    struct stow_cover_goal goal = {.cutoff = part->cutoff, .tolerance = 1e-3, .most_nodes = 20};
     struct stow_cover cover = stow_cover_units(search, units, goal, arena);
     part->lower_bound = cover.lower_bound;
     if (!stow_outcome_is_settled(part)) {
@@ -95,7 +95,7 @@ static bool try_once(struct repacker *repacker, struct stow_arena *arena)
 void stow_repack(struct stow_search *search, const struct stow_cover *cover,
                  struct stow_outcome *outcome)
 {
-    struct repacker repacker = {search, cover, outcome, {1}, {.arena = search->arena}};
+    struct repacker repacker = {search, cover, outcome, .random = {1}, .settled.arena = search->arena};
     for (int tries = 0; tries < MOST_FRUITLESS_TRIES; tries++) {
         if (outcome->layout.batches.count == 0 || stow_outcome_is_settled(outcome) ||
             stow_exhausted(&search->effort)) {

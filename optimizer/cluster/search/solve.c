@@ -27,7 +27,8 @@ static bool has_container_for(const struct stow_search *search, const int *units
     return false;
 }
 
-bool stow_is_placeable(const struct stow_search *search, const int *units)
+/* Whether each workload with units has a container that fits on some candidate. */
+static bool is_placeable(const struct stow_search *search, const int *units)
 {
     for (size_t i = 0; i < search->problem->workload_count; i++) {
         if (units[i] > 0 && !has_container_for(search, units, i)) {
@@ -81,7 +82,7 @@ static void improve(struct stow_search *search, const int *units, const struct s
 
 void stow_solve(struct stow_search *search, const int *units, struct stow_outcome *outcome)
 {
-    if (!stow_is_placeable(search, units)) {
+    if (!is_placeable(search, units)) {
         outcome->lower_bound = INFINITY;
         return;
     }
@@ -91,7 +92,7 @@ void stow_solve(struct stow_search *search, const int *units, struct stow_outcom
         stow_outcome_offer(arena, outcome, &first);
     }
     double limit = ration_share(search, 0.3);
-    struct stow_cover_goal goal = {outcome->cutoff, 1e-4, 100, 500, NULL};
+    struct stow_cover_goal goal = {.cutoff = outcome->cutoff, .tolerance = 1e-4, .most_nodes = 100, .bound_nodes = 500};
     struct stow_cover cover = stow_cover_units(search, units, goal, arena);
     outcome->lower_bound = fmax(outcome->lower_bound, cover.lower_bound);
     search->effort.limit = limit;

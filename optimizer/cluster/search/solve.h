@@ -4,9 +4,6 @@
 
 #include "optimizer/cluster/search/search.h"
 
-/* Whether each workload with units has a container that fits on some candidate. */
-bool stow_is_placeable(const struct stow_search *search, const int *units);
-
 /* Improves the outcome's layout and bound with the effort that is left. The bound is infinite if
  * the units cannot be placed. Candidates that can be in no better layout are dropped on the way. */
 void stow_solve(struct stow_search *search, const int *units, struct stow_outcome *outcome);

@@ -60,14 +60,7 @@ static const char *shortage_after(const struct stow_terms *terms,
         later.copies[i].requests_per_s *= pow(1 + growth->requests_per_month, more_months);
         later.copies[i].headroom = headroom;
     }
-    struct stow_cluster scratch = {{0}};
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        struct stow_machines machines = cluster->groups.items[i];
-        machines.containers.items =
-            stow_copy(faults.arena, machines.containers.items, machines.containers.count,
-                      sizeof(struct stow_container));
-        STOW_PUSH(faults.arena, &scratch.groups, machines);
-    }
+    struct stow_cluster scratch = stow_cluster_copy(cluster, faults.arena);
     stow_check_cluster(&later, &scratch, &faults);
     stow_arena_free(faults.arena);
     return faults.first_shortage;
@@ -111,11 +104,10 @@ static void put_growth(const struct stow_terms *terms, const struct stow_cluster
 static void put_commitment(const struct stow_terms *terms, const struct stow_cluster *cluster,
                            cJSON *section)
 {
-    size_t pricing = terms->spec->operation.pricing;
-    if (pricing != STOW_ONE_YEAR && pricing != STOW_THREE_YEARS) {
+    double months = stow_commitment_months(terms->spec);
+    if (months == 0) {
         return;
     }
-    double months = pricing == STOW_ONE_YEAR ? 12 : 36;
     double committed_usd = 0;
     double on_demand_usd = 0;
     for (size_t i = 0; i < cluster->groups.count; i++) {

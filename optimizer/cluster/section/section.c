@@ -108,7 +108,6 @@ static void put_summary(const struct stow_spec *spec, const struct stow_design *
 bool stow_plan_add_cluster(const struct stow_terms *terms, const struct stow_design *design,
                            struct stow_plan *plan, struct stow_error *err)
 {
-    const struct stow_catalog *catalog = terms->catalog;
     cJSON *section = stow_put_object(plan->document, "cluster");
     put_summary(terms->spec, design, section);
     put_workloads(terms, plan->arena, section);
@@ -119,17 +118,9 @@ bool stow_plan_add_cluster(const struct stow_terms *terms, const struct stow_des
     stow_bill_cluster(terms, &design->cluster, plan);
     stow_warn_of_cluster(terms, design, plan);
     stow_bill_zones(terms, plan);
-    stow_plan_add_prices(plan, catalog->region, catalog->origin, catalog->as_of, &catalog->sources);
+    stow_plan_add_catalog(plan, terms->catalog);
 
     struct stow_verdict verdict;
-    if (!stow_verify(terms, stow_node_root("the new plan", plan->document, plan->arena, err),
-                     plan->arena, &verdict)) {
-        return false;
-    }
-    if (verdict.faults.texts.count > 0) {
-        return stow_fail(err, STOW_ECHECK,
-                         "the new plan failed its own check, which is a fault in stowage: %s",
-                         verdict.faults.texts.items[0]);
-    }
-    return true;
+    struct stow_node root = stow_node_root("the new plan", plan->document, plan->arena, err);
+    return stow_verify(terms, root, plan->arena, &verdict) && stow_accept_new_plan(&verdict, err);
 }

@@ -32,7 +32,7 @@ static bool lacks_server_latency(const struct stow_workload *workload,
     return isfinite(workload->p99_ms) && isnan(container->needs.point.p99_ms);
 }
 
-static bool has_latency_limit(const struct stow_workload *workload,
+static bool has_server_latency(const struct stow_workload *workload,
                               const struct stow_container *container)
 {
     return isfinite(workload->p99_ms) && !isnan(container->needs.point.p99_ms);
@@ -70,7 +70,7 @@ static void warn_of_workloads(const struct stow_terms *terms, const struct stow_
             "ruled out disks that are known to be too slow.",
             names);
     }
-    names = workloads_where(terms, cluster, has_latency_limit, plan->arena);
+    names = workloads_where(terms, cluster, has_server_latency, plan->arena);
     if (names) {
         stow_plan_warn(
             plan,

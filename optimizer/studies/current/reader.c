@@ -86,15 +86,11 @@ static void read_volumes(const struct stow_terms *terms, struct stow_node node,
 static int read_local_ssds(const struct stow_instance *instance, struct stow_node node)
 {
     int count = (int)stow_get_number_or(node, "local_ssds", STOW_WHOLE(0, MOST_VOLUMES), 0);
-    for (size_t i = 0; i < instance->addon_count_choices; i++) {
-        if (instance->addon_counts[i] == count) {
-            return count;
-        }
-    }
-    if (count > 0) {
+    if (!stow_takes_addon_disks(instance, count)) {
         stow_node_expected(node, "local_ssds", "a number that this type can be ordered with");
+        return 0;
     }
-    return 0;
+    return count;
 }
 
 static void read_bare_machines(struct stow_node node, struct stow_current *current)

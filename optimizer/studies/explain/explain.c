@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "optimizer/cluster/demands.h"
+
 void stow_put_comparison(const struct stow_design *chosen, const struct stow_design *other,
                          enum stow_ask ask, struct stow_arena *arena, cJSON *entry)
 {
@@ -63,73 +65,16 @@ static void put_limits(const struct stow_cluster *cluster, cJSON *section)
     }
 }
 
-/* Each drops one demand from a spec, and says whether it had that demand. */
-static bool drop_replicas(struct stow_spec *spec)
-{
-    bool had = false;
-    for (size_t i = 0; i < spec->workload_count; i++) {
-        had |= spec->workloads[i].replicas > 1;
-        spec->workloads[i].replicas = 1;
-    }
-    spec->operation.survives = STOW_LOSE_NOTHING;
-    return had;
-}
-
-static bool drop_latency(struct stow_spec *spec)
-{
-    bool had = false;
-    for (size_t i = 0; i < spec->workload_count; i++) {
-        had |= isfinite(spec->workloads[i].p99_ms);
-        spec->workloads[i].p99_ms = INFINITY;
-    }
-    return had;
-}
-
-static bool drop_survival(struct stow_spec *spec)
-{
-    bool had = spec->operation.survives != STOW_LOSE_NOTHING;
-    spec->operation.survives = STOW_LOSE_NOTHING;
-    return had;
-}
-
-static bool drop_headroom(struct stow_spec *spec)
-{
-    struct stow_headroom had = spec->operation.headroom;
-    spec->operation.headroom = (struct stow_headroom){0, 0, 0};
-    return had.spare_cpu + had.spare_disk + had.spare_disk_speed > 0;
-}
-
-static bool drop_growth(struct stow_spec *spec)
-{
-    bool had = spec->operation.growth.months > 0;
-    spec->operation.growth.months = 0;
-    return had;
-}
-
-static bool drop_filters(struct stow_spec *spec)
-{
-    struct stow_filters had = spec->filters;
-    spec->filters = (struct stow_filters){.allow = had.allow};
-    return had.families.count + had.exclude_families.count + had.volume_types.count > 0 ||
-           had.architecture;
-}
-
 static bool explain_demands(const struct stow_bench *bench, const struct stow_what_if *chosen,
                             cJSON *section)
 {
-    static const struct {
-        const char *key;
-        bool (*drop)(struct stow_spec *spec);
-    } demands[] = {{"replicas", drop_replicas}, {"survive", drop_survival},
-                   {"headroom", drop_headroom}, {"growth", drop_growth},
-                   {"p99_ms", drop_latency},    {"filters", drop_filters}};
     struct stow_what_ifs what_ifs = {{0}};
     struct stow_texts keys = {0};
-    for (size_t i = 0; i < STOW_COUNT(demands); i++) {
+    for (const struct stow_demand *demand = stow_demands; demand->key; demand++) {
         struct stow_what_if *what_if = stow_what_if_new(&chosen->terms, bench->arena);
-        if (demands[i].drop(&what_if->spec)) {
+        if (demand->is_explained && demand->drop(&what_if->spec)) {
             STOW_PUSH(bench->arena, &what_ifs.list, what_if);
-            STOW_PUSH(bench->arena, &keys, demands[i].key);
+            STOW_PUSH(bench->arena, &keys, demand->key);
         }
     }
     if (!stow_what_ifs_solve(bench, "Pricing each demand", &what_ifs)) {

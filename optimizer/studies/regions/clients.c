@@ -129,7 +129,7 @@ static void bill_writes(const struct stow_client *client, const struct stow_cata
                                 .what = stow_format(plan->arena, "writes by %s", client->place),
                                 .region = from->region,
                                 .quantity = client->write_gib_per_month});
-    stow_plan_add_prices(plan, from->region, from->origin, from->as_of, &from->sources);
+    stow_plan_add_catalog(plan, from);
 }
 
 bool stow_bill_clients(const struct stow_clients *clients, const struct stow_catalog *catalog,
@@ -145,8 +145,7 @@ bool stow_bill_clients(const struct stow_clients *clients, const struct stow_cat
             return false;
         }
         bill_reads(clients, i, catalog, route, plan);
-        stow_plan_add_prices(plan, catalog->region, catalog->origin, catalog->as_of,
-                             &catalog->sources);
+        stow_plan_add_catalog(plan, catalog);
         if (client->catalog && client->write_gib_per_month > 0) {
             bill_writes(client, catalog, plan, err);
         }

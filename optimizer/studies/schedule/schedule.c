@@ -159,9 +159,10 @@ static void choose_cycle(const struct search *search)
         usd_per_hour[i] = what_if->design.usd_per_month / STOW_HOURS_PER_MONTH;
         served[i] = hours_served(search, what_if);
     }
-    double *move_hours = STOW_NEW(arena, double, count *count);
-    double *move_usd = STOW_NEW(arena, double, count *count);
-    for (size_t i = 0; i < count * count; i++) {
+    size_t pairs = count * count;
+    double *move_hours = STOW_NEW(arena, double, pairs);
+    double *move_usd = STOW_NEW(arena, double, pairs);
+    for (size_t i = 0; i < pairs; i++) {
         struct stow_arena *scratch = stow_arena_like(arena);
         struct stow_move move =
             stow_plan_move(&schedule->rules, &today[i / count], &today[i % count], scratch);

@@ -72,7 +72,7 @@ static void warn(const struct stow_schedule *schedule, struct stow_plan *plan)
     stow_plan_warn(plan, "The schedule needs servers that can hand their data over while they "
                          "serve, and something that starts and stops machines on time. Copying "
                          "competes with requests, and no room is planned for it.");
-    if (spec->operation.pricing == STOW_ONE_YEAR || spec->operation.pricing == STOW_THREE_YEARS) {
+    if (stow_commitment_months(spec) > 0) {
         stow_plan_warn(plan,
                        "The schedule is at on-demand prices, and is cheaper even so than one fixed "
                        "cluster at %s prices. Do not commit to its machines.",

@@ -105,10 +105,10 @@ static double stranded_usd_per_month(const struct stow_what_if *old,
                                      const struct stow_cluster *replacement,
                                      struct stow_arena *arena)
 {
-    size_t pricing = old->spec.operation.pricing;
-    if (pricing != STOW_ONE_YEAR && pricing != STOW_THREE_YEARS) {
+    if (stow_commitment_months(&old->spec) == 0) {
         return 0;
     }
+    size_t pricing = old->spec.operation.pricing;
     double usd = 0;
     struct stow_texts types = stow_types_of(&old->design.cluster, arena);
     for (size_t i = 0; i < types.count; i++) {
