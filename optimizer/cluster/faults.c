@@ -58,26 +58,37 @@ static void check_volume(const struct check *check, const struct stow_offer *off
     }
 }
 
+/* Returns false, with a fault, if the profile does not say. */
+static bool find_needs(const struct check *check, const struct stow_workload *workload,
+                       struct stow_container *container)
+{
+    const struct stow_variant *variant =
+        stow_find_variant(&workload->profile, container->variant->name);
+    if (!variant) {
+        stow_fault(check->faults, "%s: the profile has no variant \"%s\"", check->where,
+                   container->variant->name);
+        return false;
+    }
+    if (!stow_container_needs(workload, variant, container->units, &container->needs)) {
+        double rate = workload->requests_per_s * container->units / workload->units;
+        double top_rate = variant->points[variant->point_count - 1].requests_per_s;
+        stow_fault(check->faults,
+                   "%s: its %.6g requests a second are above the profile's top rate of %.6g",
+                   check->where, rate, top_rate);
+        note_shortage(check->faults, "requests_per_s");
+        return false;
+    }
+    return true;
+}
+
 static void check_container(struct check check, const struct stow_offer *offer,
                             struct stow_container *container)
 {
     const struct stow_workload *workload = &check.terms->copies[container->workload];
     check.where =
         stow_format(check.faults->arena, "%s, a container of \"%s\"", check.where, workload->name);
-    const struct stow_variant *variant =
-        stow_find_variant(&workload->profile, container->variant->name);
-    if (!variant) {
-        stow_fault(check.faults, "%s: the profile has no variant \"%s\"", check.where,
-                   container->variant->name);
-        return;
-    }
-    if (!stow_container_needs(workload, variant, container->units, &container->needs)) {
-        double rate = workload->requests_per_s * container->units / workload->units;
-        double top_rate = variant->points[variant->point_count - 1].requests_per_s;
-        stow_fault(check.faults,
-                   "%s: its %.6g requests a second are above the profile's top rate of %.6g",
-                   check.where, rate, top_rate);
-        note_shortage(check.faults, "requests_per_s");
+    /* Its volume has a price even where its needs are unknown. */
+    if (!find_needs(&check, workload, container)) {
         container->needs = (struct stow_needs){.disk_gib = 0};
     }
     stow_container_measure(container);

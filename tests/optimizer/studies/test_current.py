@@ -182,6 +182,16 @@ def test_machines_that_stay_are_not_moved(tmp_path):
     assert move["stop"]["machines"] == boxes(2)
 
 
+def test_volumes_are_paid_for_even_if_the_profile_has_lost_their_variant(tmp_path):
+    """An m5.large is $0.096 an hour, and gp3 $0.08 a GiB."""
+    volume = {"type": "gp3", "size_gib": 1000, "iops": 3000, "mibps": 125}
+    container = {"workload": "data", "units": 12, "variant": "gone", "volume": volume}
+    machines = [{"type": "m5.large", "count": 1, "containers": [container]}]
+    spec = box_spec(region="aws:us-east-1", current={"machines": machines})
+    current = Case(tmp_path, spec).plan()["current"]
+    assert current["usd_per_month"] == near(0.096 * HOURS + 80)
+
+
 def test_a_move_to_another_cloud_pays_egress(tmp_path):
     store(box_catalog("aws:us-east-1", 1), box_catalog("gcp:us-central1", 0.5))
     top = {"regions": ["aws:us-east-1", "gcp:us-central1"], "moves": QUICK_MOVES}
