@@ -15,7 +15,7 @@ static void take_items(struct stow_node draft, double share_of_time, struct stow
             .unit_usd = stow_get_number(entry, "unit_usd", STOW_ANY_NUMBER),
             .price_note = stow_get_text_or(entry, "price_note", NULL),
         };
-        if (!stow_same(item.part, "cross-zone traffic")) {
+        if (!stow_same(item.part, STOW_ZONES_PART)) {
             stow_plan_add_item(plan, &item);
         }
     }
@@ -47,6 +47,13 @@ void stow_bill_mean_traffic(const struct stow_terms *terms, struct stow_plan *pl
         mean->spec.workloads[i].requests_per_s = stow_mean_rate(&terms->spec->workloads[i]);
     }
     stow_bill_zones(&mean->terms, plan);
+}
+
+double stow_mean_traffic_usd(const struct stow_terms *terms, struct stow_arena *arena)
+{
+    struct stow_plan draft = stow_plan_new(arena, "plan");
+    stow_bill_mean_traffic(terms, &draft);
+    return stow_plan_usd_per_month(&draft);
 }
 
 void stow_put_cluster_bill(const struct stow_terms *terms, const struct stow_cluster *cluster,

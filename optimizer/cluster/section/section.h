@@ -5,6 +5,9 @@
 #include "optimizer/cluster/design.h"
 #include "optimizer/plan.h"
 
+/* The `part` of the line items for traffic between zones. */
+#define STOW_ZONES_PART "cross-zone traffic"
+
 /* Adds `cluster`, with its line items and warnings, and then verifies the document. */
 bool stow_plan_add_cluster(const struct stow_terms *terms, const struct stow_design *design,
                            struct stow_plan *plan, struct stow_error *err);

@@ -43,7 +43,7 @@ void stow_bill_zones(const struct stow_terms *terms, struct stow_plan *plan)
                        stow_size_text(plan->arena, gib * STOW_BYTES_PER_GIB));
     } else if (gib > 0) {
         stow_bill_transfer(plan, route,
-                           (struct stow_line_item){.part = "cross-zone traffic",
+                           (struct stow_line_item){.part = STOW_ZONES_PART,
                                                    .what = "cross-zone traffic",
                                                    .region = terms->catalog->region,
                                                    .quantity = gib});

@@ -23,6 +23,9 @@ struct stow_current {
 bool stow_current_read(const struct stow_terms *terms, struct stow_arena *arena,
                        struct stow_current *current);
 
+/* The copies that it has of one of the spec's workloads. */
+int stow_current_replicas(const struct stow_current *current, size_t index);
+
 enum stow_answer {
     STOW_NO,
     STOW_YES,
@@ -39,8 +42,8 @@ struct stow_fit {
 bool stow_current_fit(const struct stow_bench *bench, const struct stow_current *current,
                       const struct stow_spec *sized, struct stow_fit *fit);
 
-/* Adds `current`. `other_saving_usd_per_month` is what a move to another region saves on all but
- * machines and volumes. */
+/* Adds `current`. `other_saving_usd_per_month` is what a move to another region saves on caches and
+ * on the traffic of clients. */
 bool stow_plan_add_current(const struct stow_bench *bench, const struct stow_current *current,
                            const struct stow_decision *decision, double other_saving_usd_per_month);
 

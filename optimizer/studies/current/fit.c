@@ -144,16 +144,6 @@ static bool fit_layout(const struct stow_bench *bench, const struct stow_cluster
     return true;
 }
 
-static int copies_in(const struct stow_cluster *cluster, const struct stow_spec *spec, size_t index)
-{
-    double units = 0;
-    for (size_t i = 0; i < cluster->groups.count; i++) {
-        const struct stow_machines *machines = &cluster->groups.items[i];
-        units += (double)machines->count * stow_machine_units(machines, index);
-    }
-    return (int)fmin(fmax(1, floor(units / spec->workloads[index].units)), STOW_MOST_REPLICAS);
-}
-
 static void drop_margins(const struct stow_current *current, struct stow_spec *spec)
 {
     spec->operation.growth.months = 0;
@@ -161,11 +151,7 @@ static void drop_margins(const struct stow_current *current, struct stow_spec *s
     spec->operation.survives = STOW_LOSE_NOTHING;
     spec->operation.zones.count = 1;
     for (size_t i = 0; i < spec->workload_count; i++) {
-        if (current->has_layout) {
-            spec->workloads[i].replicas = copies_in(&current->cluster, spec, i);
-        } else if (current->replicas > 0) {
-            spec->workloads[i].replicas = current->replicas;
-        }
+        spec->workloads[i].replicas = stow_current_replicas(current, i);
     }
 }
 

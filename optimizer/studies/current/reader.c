@@ -131,6 +131,9 @@ static void take_saved_cut(struct stow_node cluster, struct stow_spec *spec)
 static void read_layout(struct stow_node cluster, struct stow_current *current)
 {
     struct stow_arena *arena = cluster.source->arena;
+    /* A saved plan names its zones, and may leave some of them empty. */
+    size_t named_zones = stow_node_count(stow_get(cluster, "zones"));
+    current->zone_count = named_zones < STOW_MOST_ZONES ? named_zones : STOW_MOST_ZONES;
     STOW_EACH (entry, stow_get_array(cluster, "machines")) {
         read_type(&current->own->terms, entry);
         double zone = stow_get_number_or(entry, "zone", STOW_WHOLE(1, STOW_MOST_ZONES), 1);
@@ -252,4 +255,14 @@ bool stow_current_read(const struct stow_terms *terms, struct stow_arena *arena,
     read_machines(node, cluster, current);
     count_paid(stow_get_bool_or(node, "is_paid_for", false), arena, current);
     return stow_node_ok(node) && price(current, node.source->err);
+}
+
+int stow_current_replicas(const struct stow_current *current, size_t index)
+{
+    const struct stow_workload *workload = &current->own->spec.workloads[index];
+    if (!current->has_layout) {
+        return current->replicas > 0 ? current->replicas : workload->replicas;
+    }
+    double copies = floor(stow_cluster_units(&current->cluster, index) / workload->units);
+    return (int)fmin(fmax(1, copies), STOW_MOST_REPLICAS);
 }

@@ -18,8 +18,7 @@ static struct stow_cluster spread_data(const struct stow_current *current, struc
     const struct stow_spec *spec = &current->own->spec;
     double data_gib = 0;
     for (size_t i = 0; i < spec->workload_count; i++) {
-        int copies = current->replicas > 0 ? current->replicas : spec->workloads[i].replicas;
-        data_gib += spec->workloads[i].capacity_gib * copies;
+        data_gib += spec->workloads[i].capacity_gib * stow_current_replicas(current, i);
     }
     struct stow_cluster whole = stow_cluster_copy(&current->cluster, arena);
     double room_gib = 0;
@@ -189,6 +188,21 @@ static void warn(const struct stow_current *current, const struct stow_decision 
     }
 }
 
+/* The plan may have more copies and zones than today, and may pay another region's price. */
+static double zone_traffic_saving_usd(const struct stow_current *current,
+                                      const struct stow_decision *decision,
+                                      struct stow_arena *arena)
+{
+    struct stow_what_if *today = stow_what_if_new(&current->own->terms, arena);
+    today->spec.operation.zones.count = current->zone_count;
+    for (size_t i = 0; i < today->spec.workload_count; i++) {
+        today->spec.workloads[i].replicas = stow_current_replicas(current, i);
+    }
+    struct stow_terms planned = current->own->terms;
+    planned.catalog = decision->fixed->terms.catalog;
+    return stow_mean_traffic_usd(&today->terms, arena) - stow_mean_traffic_usd(&planned, arena);
+}
+
 static void put_change(const struct stow_bench *bench, const struct stow_current *current,
                        const struct stow_decision *decision, double saving_usd, bool meets_spec,
                        cJSON *section)
@@ -227,6 +241,7 @@ bool stow_plan_add_current(const struct stow_bench *bench, const struct stow_cur
     put_fit(&today, stow_put_object(section, "today"));
     put_fit(&with_margins, stow_put_object(section, "spec"));
     stow_put_number(section, "planned_usd_per_month", decision->usd_per_month);
+    other_saving_usd_per_month += zone_traffic_saving_usd(current, decision, bench->arena);
     stow_put_number(section, "other_saving_usd_per_month", other_saving_usd_per_month);
     put_change(bench, current, decision,
                current->usd_per_month - decision->usd_per_month + other_saving_usd_per_month,

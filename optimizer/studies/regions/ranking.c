@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "optimizer/studies/billing.h"
+
 typedef bool name_test(const struct stow_catalog *catalog, const char *pattern);
 
 static bool has_storage(const struct stow_catalog *catalog, const char *pattern)
@@ -56,7 +58,8 @@ void stow_localise_filters(struct stow_site *sites, size_t count, struct stow_ar
 
 double stow_other_usd_per_month(const struct stow_site *site)
 {
-    double usd = stow_plan_usd_per_month(&site->plan) - site->decision.usd_per_month;
+    double usd = stow_plan_usd_per_month(&site->plan) - site->decision.usd_per_month -
+                 stow_mean_traffic_usd(&site->terms, site->plan.arena);
     return fabs(usd) < 1e-6 ? 0 : usd;
 }
 

@@ -17,7 +17,7 @@ struct stow_site {
  * nothing to choose from gets STOW_EINFEASIBLE. A name that no site knows stays, to be refused. */
 void stow_localise_filters(struct stow_site *sites, size_t count, struct stow_arena *arena);
 
-/* What the site's plan costs a month beyond its machines and volumes. */
+/* What a site with workloads pays a month beyond its cluster and the traffic between its zones. */
 double stow_other_usd_per_month(const struct stow_site *site);
 
 /* Returns the cheapest, with `regions` added to its plan; or NULL, if no site has a plan. */

@@ -117,6 +117,34 @@ def test_too_few_zones_do_not_serve(tmp_path):
     assert current["move"]["traffic_usd"] == near(18)
 
 
+MIB_WRITES = {"request_size": "1MiB", "read_share": 0, "requests_per_s": 128}
+
+
+def test_the_saving_counts_the_traffic_that_more_zones_bring(tmp_path):
+    """An eighth of a GiB is written a second, and two of its three copies cross at a cent a GiB."""
+    today = {"machines": boxes(5), "zones": 1, "replicas": 1}
+    plan = running(tmp_path, today, MIB_WRITES | {"replicas": 3}, zones=3).plan()
+    traffic_usd = 2 / 8 * 3600 * HOURS * 0.01
+    assert plan["current"]["saving_usd_per_month"] == near(2 * HOURS - traffic_usd)
+    alike = running(tmp_path, {"machines": boxes(5)}, MIB_WRITES | {"replicas": 3}, zones=3).plan()
+    assert alike["current"]["saving_usd_per_month"] == near(2 * HOURS)
+
+
+def test_a_saved_plan_with_empty_zones_saves_nothing_against_itself(tmp_path):
+    old = Case(tmp_path, box_spec(MIB_WRITES, zones=3), box_catalog()).plan()
+    write_json(tmp_path / "old.json", old)
+    current = running(tmp_path, {"plan": "old.json"}, MIB_WRITES, zones=3).plan()["current"]
+    assert current["saving_usd_per_month"] == near(0)
+
+
+def test_a_saving_that_leaves_out_the_clients_says_so(tmp_path):
+    store(box_catalog("aws:us-east-1", 1), box_catalog("gcp:us-central1", 0.5))
+    top = {"region": "gcp:us-central1", "clients": [{"in": "internet", "read_gib_per_month": 10}]}
+    top["current"] = {"region": "aws:us-east-1", "machines": boxes(1)}
+    warnings = Case(tmp_path, box_spec(**top)).plan()["warnings"]
+    assert any("no plan for aws:us-east-1" in warning for warning in warnings)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_paid_machines_are_as_by_brute_force(tmp_path, seed):
     spec, catalog = random_problem(seed)
