@@ -6,6 +6,8 @@
 #include "cli/plan.h"
 #include "cli/plan_setup.h"
 #include "cli/prices.h"
+#include "optimizer/cluster/section/section.h"
+#include "optimizer/studies/billing.h"
 #include "optimizer/studies/stated.h"
 
 enum {
@@ -50,6 +52,20 @@ static void check_clients(const struct stow_call *call, const struct stow_setup 
                           stow_plan_usd_per_month(&fresh));
 }
 
+/* A lighter load than the plan's is served for less than it states, which is no fault. */
+static void check_zone_traffic(const struct stow_terms *terms, struct stow_node plan,
+                               struct stow_faults *faults)
+{
+    if (faults->texts.count > 0 || !stow_has(plan, "line_items")) {
+        return;
+    }
+    double stated_usd = stow_billed_usd(plan, STOW_ZONES_PART);
+    double usd = stow_mean_traffic_usd(terms, faults->arena);
+    if (usd > stated_usd) {
+        stow_check_stated_usd(faults, "the traffic between `zones`", stated_usd, usd);
+    }
+}
+
 static bool check_plan(const struct stow_call *call, const struct stow_setup *setup,
                        struct stow_node plan, struct stow_verdict *verdict)
 {
@@ -62,6 +78,7 @@ static bool check_plan(const struct stow_call *call, const struct stow_setup *se
         stow_fault(&verdict->faults, "the plan has a cluster, and the spec has no workloads");
     } else if (site->spec.workload_count > 0 && stow_ok(&site->err)) {
         stow_verify_decision(&site->terms, &setup->study, plan, call->arena, verdict);
+        check_zone_traffic(&site->terms, plan, &verdict->faults);
     }
     if (!stow_ok(&site->err) && stow_ok(call->err)) {
         *call->err = site->err;
@@ -96,7 +113,7 @@ const struct stow_command stow_verify_command = {
     .summary = "Check that a saved plan still serves a spec, at the price that it states",
     .details =
         "Exits 4 and lists the faults if it does not. It checks the cluster, each hour of a\n"
-        "schedule and the clients' traffic, and does not replay the logs of caches.",
+        "schedule, and the traffic of zones and clients. It does not replay the logs of caches.",
     .options = {stow_setup_options, stow_price_options},
     .examples = {"stowage verify spec.json plan.json"},
     .run = run_verify,

@@ -104,3 +104,14 @@ def test_copies_must_be_spread_over_zones_and_machines(tmp_path):
     assert "two copies" in faults_of(tmp_path, spec, edited(plan, GROUP[:2], together))
     moved = edited(plan, ("cluster", "copies", 0, "group"), 2)
     assert "`copies`" in faults_of(tmp_path, spec, moved)
+
+def test_traffic_between_zones_may_not_cost_more_than_stated(tmp_path):
+    """Half of 1,024 requests of 16 KiB a second cross, at two cents a GiB."""
+    spec = SPEC | {"workloads": [WORKLOAD | {"requests_per_s": 1024}]}
+    plan = answer("plan", "-", input=json.dumps(spec))
+    usd = 512 * 16 / 2**20 * 3600 * 730 * 0.02
+    assert f"at $0.00, and comes to ${usd:.2f}" in faults_of(tmp_path, spec | {"zones": 2}, plan)
+    zoned = answer("plan", "-", input=json.dumps(spec | {"zones": 2}))
+    lighter = SPEC | {"zones": 2, "workloads": [WORKLOAD | {"requests_per_s": 1000}]}
+    saved = write_json(tmp_path / "zoned.json", zoned)
+    assert answer("verify", "-", saved, input=json.dumps(lighter))["is_valid"]
