@@ -190,6 +190,18 @@ static void count_paid(bool is_all_paid, struct stow_arena *arena, struct stow_c
     current->own->terms.paid_count = current->paid_count;
 }
 
+/* Machines may be pasted from a plan, so they may have every key that a plan gives them. */
+static void refuse_unknown_keys(struct stow_node machines)
+{
+    STOW_EACH (entry, machines) {
+        stow_node_allow(entry, (const char *[]){"type", "count", "containers", "zone", "local_ssds",
+                                                "is_paid_for", "family", "arch", "vcpus",
+                                                "cpu_speed", "memory_gib", "local_gib",
+                                                "boot_volume", "usd_per_hour", "binding_limit",
+                                                "limits", NULL});
+    }
+}
+
 static void read_machines(struct stow_node node, struct stow_node cluster,
                           struct stow_current *current)
 {
@@ -198,6 +210,7 @@ static void read_machines(struct stow_node node, struct stow_node cluster,
     if (count == 0 || count > MOST_GROUPS) {
         stow_node_fail(list, NULL, "has %zu entries; expected 1 to %d", count, MOST_GROUPS);
     } else if (stow_has(stow_node_first(list), "containers")) {
+        refuse_unknown_keys(stow_get(node, "machines"));
         take_saved_cut(cluster, &current->own->spec);
         read_layout(cluster, current);
     } else {

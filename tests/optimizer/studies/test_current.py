@@ -197,6 +197,14 @@ def test_a_saved_plan_is_checked_as_it_is_laid_out(tmp_path):
     assert faults == ["machines[0] (box.one): local_gib is 1,000, and 1,200 is needed"]
 
 
+def test_machines_may_be_pasted_from_a_plan(tmp_path):
+    top = {"region": "gcp:us-central1", "zones": 2}
+    old = Case(tmp_path, box_spec({"replicas": 2}, **top)).plan()["cluster"]
+    spec = box_spec({"replicas": 2}, current={"machines": old["machines"]}, **top)
+    current = Case(tmp_path, spec).plan()["current"]
+    assert current["usd_per_month"] == near(old["usd_per_hour"] * HOURS)
+
+
 def test_machines_that_stay_are_not_moved(tmp_path):
     """Of three boxes with 6, 3 and 3 units, the first stays and the others become one."""
 
@@ -242,6 +250,7 @@ def test_a_move_to_another_cloud_pays_egress(tmp_path):
         ({"machines": boxes(1, local_ssds=2)}, "local_ssds"),
         ({"machines": boxes(1, volumes={"type": "gp3", "size_gib": 1})}, "volumes.type"),
         ({"machines": boxes(1), "pricing": "spot"}, "has no spot price"),
+        ({"machines": boxes(1, containers=[], is_paid=True)}, 'did you mean "is_paid_for"'),
         ({"plan": "absent.json"}, "absent.json"),
     ],
 )
