@@ -236,12 +236,26 @@ bool stow_document_embedded(const char *path, struct stow_arena *arena, struct s
     return stow_document_parse(file->path, file->text, arena, root, err);
 }
 
+/* Two files given the wrong way round are a common slip, so the message says what this one is. */
+static void refuse_kind(struct stow_node node, const char *version_key)
+{
+    static const char *const kinds[] = {"spec", "plan", "catalog", "profile", "overlay"};
+    struct stow_arena *arena = node.source->arena;
+    const char *wanted = version_key + strlen("stowage_");
+    for (size_t i = 0; i < STOW_COUNT(kinds) && cJSON_IsObject(node.json); i++) {
+        if (stow_has(node, stow_format(arena, "stowage_%s", kinds[i]))) {
+            stow_node_fail(node, NULL, "is not a stowage %s, but a stowage %s", wanted, kinds[i]);
+            return;
+        }
+    }
+    stow_node_fail(node, NULL, "is not a stowage %s: expected an object with \"%s\": 1", wanted,
+                   version_key);
+}
+
 bool stow_document_check_version(struct stow_node node, const char *version_key)
 {
-    const char *kind = version_key + strlen("stowage_");
     if (!cJSON_IsObject(node.json) || !stow_has(node, version_key)) {
-        stow_node_fail(node, NULL, "is not a stowage %s: expected an object with \"%s\": 1", kind,
-                       version_key);
+        refuse_kind(node, version_key);
         return false;
     }
     double version = stow_get_number(node, version_key, STOW_WHOLE(1, STOW_HUGE));

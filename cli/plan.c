@@ -18,10 +18,9 @@ static const struct stow_option plan_options[] = {
 
 static struct stow_design_settings read_settings(const struct stow_call *call)
 {
-    static const char *const methods[] = {"joint", "mimir", NULL};
     struct stow_design_settings settings = {.threads = call->threads};
     settings.method =
-        (enum stow_method)stow_option_choice(call, "method", methods, STOW_JOINT_METHOD);
+        (enum stow_method)stow_option_choice(call, "method", stow_method_names, STOW_JOINT_METHOD);
     settings.effort = stow_option_number(call, "effort", STOW_BETWEEN(0.01, 1000), 1);
     settings.deadline_s =
         stow_clock_s() + stow_option_number(call, "time-limit", STOW_ABOVE_ZERO, INFINITY);

@@ -14,6 +14,8 @@ enum {
     JOINT_JOB,
     JOB_COUNT = 1 + STOW_BASELINE_COUNT
 };
+const char *const stow_method_names[] = {"joint", "mimir", NULL};
+
 static const double baseline_share_of_work = 0.2;
 
 struct job {

@@ -9,6 +9,8 @@ enum stow_method {
     STOW_JOINT_METHOD,
     STOW_MIMIR_METHOD,
 };
+/* Ends with NULL. */
+extern const char *const stow_method_names[];
 
 struct stow_design_settings {
     enum stow_method method;

@@ -70,7 +70,7 @@ static void nesting_is_allowed_up_to_its_limit(void **state)
 static void versions(void **state)
 {
     const char *const cases[][2] = {{"[]", "is not a stowage spec"},
-                                    {"{'stowage_plan': 1}", "is not a stowage spec"},
+                                    {"{'stowage_plan': 1}", "spec, but a stowage plan"},
                                     {"{'stowage_spec': '1'}", "expected a whole number"},
                                     {"{'stowage_spec': 2}", "from a newer stowage"}};
     for (size_t i = 0; i < STOW_COUNT(cases); i++) {

@@ -27,6 +27,7 @@ COMPLETIONS = [
     ("catalog show gcp:us-centr", "catalog show gcp:us-central1"),
     ("cache x --origin azure:westeu", "cache x --origin azure:westeurope"),
     ("profile --driver book", "profile --driver bookkeeper"),
+    ("plan --method mi", "plan --method mimir"),
     ("profile --dir my-", "profile --dir my-folder"),
     ("example ord", "example orders"),
     ("completion fi", "completion fish"),

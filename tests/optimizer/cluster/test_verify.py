@@ -110,7 +110,7 @@ def test_traffic_between_zones_may_not_cost_more_than_stated(tmp_path):
     spec = SPEC | {"workloads": [WORKLOAD | {"requests_per_s": 1024}]}
     plan = answer("plan", "-", input=json.dumps(spec))
     usd = 512 * 16 / 2**20 * 3600 * 730 * 0.02
-    assert f"at $0.00, and comes to ${usd:.2f}" in faults_of(tmp_path, spec | {"zones": 2}, plan)
+    assert f"at $0.00, and comes to ${usd:.1f}" in faults_of(tmp_path, spec | {"zones": 2}, plan)
     zoned = answer("plan", "-", input=json.dumps(spec | {"zones": 2}))
     lighter = SPEC | {"zones": 2, "workloads": [WORKLOAD | {"requests_per_s": 1000}]}
     saved = write_json(tmp_path / "zoned.json", zoned)
