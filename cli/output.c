@@ -1,5 +1,7 @@
 #include "cli/output.h"
 
+#include <sys/stat.h>
+
 #include "base/file.h"
 #include "cli/console.h"
 
@@ -55,4 +57,23 @@ bool stow_emit_node(const struct stow_call *call, struct stow_node document)
 bool stow_emit(const struct stow_call *call, const cJSON *document)
 {
     return stow_emit_node(call, stow_node_root("the answer", document, call->arena, call->err));
+}
+
+bool stow_protect_arguments(const struct stow_call *call)
+{
+    const char *path = stow_option_text(call, "out-file");
+    struct stat output;
+    if (!path || stat(path, &output) != 0 || !S_ISREG(output.st_mode)) {
+        return true;
+    }
+    for (size_t i = 0; i < call->arguments.count; i++) {
+        struct stat input;
+        if (stat(call->arguments.items[i], &input) == 0 && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino) {
+            return stow_fail(call->err, STOW_EINPUT,
+                             "--out-file would replace %s, which `%s` reads; name another file",
+                             call->arguments.items[i], call->command->name);
+        }
+    }
+    return true;
 }

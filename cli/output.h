@@ -18,4 +18,8 @@ bool stow_emit_node(const struct stow_call *call, struct stow_node document);
 /* For an answer that has only one form. */
 bool stow_emit_text(const struct stow_call *call, const struct stow_buffer *text);
 
+/* Refuses an --out-file that is one of the arguments, for a command whose answer is no new version
+ * of what it reads. */
+bool stow_protect_arguments(const struct stow_call *call);
+
 #endif

@@ -115,3 +115,9 @@ def test_traffic_between_zones_may_not_cost_more_than_stated(tmp_path):
     lighter = SPEC | {"zones": 2, "workloads": [WORKLOAD | {"requests_per_s": 1000}]}
     saved = write_json(tmp_path / "zoned.json", zoned)
     assert answer("verify", "-", saved, input=json.dumps(lighter))["is_valid"]
+
+def test_an_answer_never_replaces_the_spec_or_the_plan_that_it_is_about(tmp_path, plan):
+    spec, saved = write_json(tmp_path / "spec.json", SPEC), write_json(tmp_path / "plan.json", plan)
+    assert "would replace" in refusal("plan", spec, "--out-file", spec)
+    assert "would replace" in refusal("verify", spec, saved, "--out-file", saved)
+    assert (read_json(spec), read_json(saved)) == (SPEC, plan)
