@@ -28,8 +28,9 @@ static const struct suffix size_suffixes[] = {
 
 /* With every word that stow_duration_text() writes, so that a time can be typed as it was shown. */
 static const struct suffix duration_suffixes[] = {
-    {"", 1}, {"ms", 1e-3}, {"s", 1}, {"second", 1}, {"seconds", 1}, {"min", 60}, {"minute", 60}, {"minutes", 60}, {"h", 3600},
-    {"hour", 3600}, {"hours", 3600}, {"d", 86400}, {"day", 86400}, {"days", 86400}, {0},
+    {"", 1},         {"ms", 1e-3},   {"s", 1},        {"second", 1},   {"seconds", 1},
+    {"min", 60},     {"minute", 60}, {"minutes", 60}, {"h", 3600},     {"hour", 3600},
+    {"hours", 3600}, {"d", 86400},   {"day", 86400},  {"days", 86400}, {0},
 };
 
 bool stow_in_range(double value, struct stow_range range)

@@ -8,7 +8,7 @@ struct stow_demand {
     const char *key;
     /* Takes it out of the spec and its workloads, and returns whether it was there. */
     bool (*drop)(struct stow_spec *spec);
-    bool is_explained;   /* `plan --explain` says what it costs. */
+    bool is_explained;     /* `plan --explain` says what it costs. */
     bool may_rule_out_all; /* It can be why nothing serves a workload. */
 };
 

@@ -68,8 +68,8 @@ static void prepare_jobs(const struct stow_problem *problem, struct stow_arena *
     }
 }
 
-static struct stow_machines machines_of(const struct stow_search *search, struct stow_batch batch,
-                                        struct stow_arena *arena)
+static struct stow_machines machines_of(const struct stow_search *search,
+                                        struct stow_load_batch batch, struct stow_arena *arena)
 {
     const struct stow_problem *problem = search->problem;
     const struct stow_offer *offer = &problem->choices.items[batch.load->choice].offer;
@@ -95,8 +95,8 @@ static struct stow_machines machines_of(const struct stow_search *search, struct
 
 static int by_falling_cost(const void *left_batch, const void *right_batch)
 {
-    const struct stow_batch *left = left_batch;
-    const struct stow_batch *right = right_batch;
+    const struct stow_load_batch *left = left_batch;
+    const struct stow_load_batch *right = right_batch;
     double left_usd = left->load->usd_per_month * left->machines;
     double right_usd = right->load->usd_per_month * right->machines;
     if (left_usd != right_usd) {
@@ -112,7 +112,7 @@ static struct stow_cluster cluster_of(const struct job *job, struct stow_arena *
     for (size_t zone = 0; zone < STOW_MOST_ZONES; zone++) {
         const struct stow_layout *layout = &job->result.layouts[zone];
         if (layout->batches.count > 0) {
-            qsort(layout->batches.items, layout->batches.count, sizeof(struct stow_batch),
+            qsort(layout->batches.items, layout->batches.count, sizeof(struct stow_load_batch),
                   by_falling_cost);
         }
         for (size_t i = 0; i < layout->batches.count; i++) {

@@ -8,7 +8,7 @@
 struct stow_decision {
     const struct stow_what_if *fixed; /* The plan's `cluster`, for the peak. */
     const struct stow_what_if *first; /* To build first: that, or a schedule's first cluster. */
-    double usd_per_month; /* For machines, volumes and a schedule's moves. */
+    double usd_per_month;             /* For machines, volumes and a schedule's moves. */
     double lower_bound_usd_per_month;
 };
 

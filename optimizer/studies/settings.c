@@ -49,9 +49,9 @@ static void read_uncertainty(const struct stow_spec *spec, struct stow_study_set
 {
     struct stow_node node = stow_get(spec->root, "uncertainty");
     stow_node_allow(node, (const char *[]){"months", "shortfall_usd", NULL});
-    settings->horizon_months = setting(spec, "uncertainty", "months", STOW_WHOLE(1, 120),
-                                       fmax(12, stow_commitment_months(spec)),
-                                       "how long the choice stands");
+    settings->horizon_months =
+        setting(spec, "uncertainty", "months", STOW_WHOLE(1, 120),
+                fmax(12, stow_commitment_months(spec)), "how long the choice stands");
     settings->shortfall_usd = stow_get_number_or(node, "shortfall_usd", STOW_ZERO_OR_MORE, NAN);
 }
 

@@ -41,8 +41,9 @@ static void numbers_sizes_and_times(void **state)
         {0},
     };
     static const struct reading times[] = {
-        {"90", 90}, {"15min", 900}, {"6 h", 21600}, {"30d", 2592000}, {"5m", NAN}, {"-1s", NAN}, {"1 hour", 3600}, {"2.5 minutes", 150},
-        {0},
+        {"90", 90},       {"15min", 900},       {"6 h", 21600},
+        {"30d", 2592000}, {"5m", NAN},          {"-1s", NAN},
+        {"1 hour", 3600}, {"2.5 minutes", 150}, {0},
     };
     expect_readings(stow_parse_number, numbers);
     expect_readings(stow_parse_size, sizes);

@@ -63,7 +63,11 @@ static void add_node(struct tree *tree, struct node node, double lower_bound)
 static void add_side(struct tree *tree, struct stow_quota quota, double parent_bound)
 {
     struct node node = {.quotas = stow_copy(tree->arena, &quota, 1, sizeof quota)};
-    struct stow_cover_goal goal = {.cutoff = tree->outcome->cutoff, .tolerance = 5e-4, .most_nodes = 20, .bound_nodes = 300, .quotas = node.quotas};
+    struct stow_cover_goal goal = {.cutoff = tree->outcome->cutoff,
+                                   .tolerance = 5e-4,
+                                   .most_nodes = 20,
+                                   .bound_nodes = 300,
+                                   .quotas = node.quotas};
     node.cover = stow_cover_units(tree->search, tree->units, goal, tree->arena);
     add_node(tree, node, fmax(parent_bound, node.cover.lower_bound));
 }

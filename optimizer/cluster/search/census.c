@@ -62,7 +62,7 @@ static bool try_units(struct census *census, int depth, struct mix mix, int unit
         return false;
     }
     stow_relaxation_ban_larger(child, row);
-    mix.key += stow_part_key((struct stow_part){(int)mix.next_workload, units});
+    mix.key += stow_part_key((struct stow_load_part){(int)mix.next_workload, units});
     mix.worth += census->unit_worth[mix.next_workload] * units;
     size_t workload = mix.next_workload++;
     census->units[workload] = units;

@@ -86,7 +86,8 @@ static bool descend(struct dive *dive, struct stow_cover cover, struct stow_rand
                     double cutoff)
 {
     while (fix_some(dive, &cover, cutoff, random) && has_units_left(dive)) {
-        struct stow_cover_goal goal = {.cutoff = cutoff - dive->layout.usd_per_month, .tolerance = 2e-3, .most_nodes = 20};
+        struct stow_cover_goal goal = {
+            .cutoff = cutoff - dive->layout.usd_per_month, .tolerance = 2e-3, .most_nodes = 20};
         if (goal.cutoff <= 0) {
             return false;
         }

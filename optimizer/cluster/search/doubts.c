@@ -46,10 +46,10 @@ double stow_price_mix(struct stow_search *search, struct stow_mix_question quest
 void stow_add_doubt(struct stow_doubts *doubts, struct stow_mix_question question, const int *units,
                     double least_usd_per_month)
 {
-    STOW_LIST(struct stow_part) parts = {0};
+    STOW_LIST(struct stow_load_part) parts = {0};
     for (size_t i = 0; i < doubts->search->problem->workload_count; i++) {
         if (units[i] > 0) {
-            STOW_PUSH(doubts->arena, &parts, ((struct stow_part){(int)i, units[i]}));
+            STOW_PUSH(doubts->arena, &parts, ((struct stow_load_part){(int)i, units[i]}));
         }
     }
     struct stow_load hope = {.choice = question.choice,
@@ -72,7 +72,7 @@ static void probe(struct stow_doubts *doubts, struct stow_doubt *doubt, const do
     struct stow_relaxation *root = stow_knapsack_level(search, 0);
     stow_relaxation_start(&search->items, root);
     for (size_t i = 0; i < doubt->hope.part_count; i++) {
-        struct stow_part part = doubt->hope.parts[i];
+        struct stow_load_part part = doubt->hope.parts[i];
         struct stow_row row = {STOW_ROW_UNITS, search->items.of_workload[part.workload], part.units,
                                part.units};
         /* The census had room for these rows and more. */

@@ -7,7 +7,7 @@
 
 /* Two mixes share a key about once in 2^64 tries, and the verifier would catch a plan built on it.
  */
-uint64_t stow_part_key(struct stow_part part)
+uint64_t stow_part_key(struct stow_load_part part)
 {
     return (stow_mix((uint64_t)part.workload + 1) | 1) * (uint64_t)part.units;
 }
@@ -16,7 +16,7 @@ uint64_t stow_units_key(const int *units, size_t workload_count)
 {
     uint64_t key = 0;
     for (size_t i = 0; i < workload_count; i++) {
-        key += stow_part_key((struct stow_part){(int)i, units[i]});
+        key += stow_part_key((struct stow_load_part){(int)i, units[i]});
     }
     return key;
 }
@@ -27,10 +27,10 @@ const struct stow_load *stow_pool_find(const struct stow_pool *pool, uint64_t ke
     return number == STOW_ABSENT ? NULL : pool->loads.items[number];
 }
 
-static struct stow_part part_of(const struct stow_pool *pool, struct stow_pick pick)
+static struct stow_load_part part_of(const struct stow_pool *pool, struct stow_pick pick)
 {
     const struct stow_container *container = &pool->problem->containers.items[pick.container];
-    return (struct stow_part){(int)container->workload, container->units * pick.copies};
+    return (struct stow_load_part){(int)container->workload, container->units * pick.copies};
 }
 
 static int by_container(const void *left, const void *right)
@@ -43,9 +43,9 @@ static const struct stow_load *keep(struct stow_pool *pool, struct stow_load loa
                                     struct stow_pick *picks)
 {
     qsort(picks, load.pick_count, sizeof *picks, by_container);
-    struct stow_part *parts = STOW_NEW(pool->arena, struct stow_part, load.pick_count);
+    struct stow_load_part *parts = STOW_NEW(pool->arena, struct stow_load_part, load.pick_count);
     for (size_t i = 0; i < load.pick_count; i++) {
-        struct stow_part part = part_of(pool, picks[i]);
+        struct stow_load_part part = part_of(pool, picks[i]);
         if (i > 0 && parts[load.part_count - 1].workload == part.workload) {
             parts[load.part_count - 1].units += part.units;
         } else {
@@ -81,7 +81,7 @@ int stow_load_copies_within(const struct stow_load *load, const int *units)
 {
     int copies = INT_MAX;
     for (size_t i = 0; i < load->part_count; i++) {
-        const struct stow_part *part = &load->parts[i];
+        const struct stow_load_part *part = &load->parts[i];
         if (units[part->workload] < part->units) {
             return 0;
         }
@@ -115,9 +115,9 @@ void stow_layout_add(struct stow_arena *arena, struct stow_layout *layout,
         place++;
     }
     if (place == layout->batches.count) {
-        STOW_PUSH(arena, &layout->batches, ((struct stow_batch){load, 0}));
+        STOW_PUSH(arena, &layout->batches, ((struct stow_load_batch){load, 0}));
     }
-    struct stow_batch *batches = layout->batches.items;
+    struct stow_load_batch *batches = layout->batches.items;
     batches[place].machines += machines;
     if (batches[place].machines == 0) {
         batches[place] = batches[--layout->batches.count];

@@ -11,7 +11,7 @@ struct stow_pick {
     int copies;
 };
 
-struct stow_part {
+struct stow_load_part {
     int workload;
     int units;
 };
@@ -23,7 +23,7 @@ struct stow_load {
     uint64_t key;                  /* See stow_units_key(). */
     const struct stow_pick *picks; /* By rising container. */
     size_t pick_count;
-    const struct stow_part *parts; /* By rising workload. */
+    const struct stow_load_part *parts; /* By rising workload. */
     size_t part_count;
 };
 
@@ -34,19 +34,19 @@ struct stow_pool {
     STOW_LIST(const struct stow_load *) loads;
 };
 
-struct stow_batch {
+struct stow_load_batch {
     const struct stow_load *load;
     int machines;
 };
 
 /* Machines that together place some units. All zero is empty. */
 struct stow_layout {
-    STOW_LIST(struct stow_batch) batches;
+    STOW_LIST(struct stow_load_batch) batches;
     double usd_per_month;
 };
 
 /* A mix of units as one number. The key of a sum is the sum of the keys. */
-uint64_t stow_part_key(struct stow_part part);
+uint64_t stow_part_key(struct stow_load_part part);
 uint64_t stow_units_key(const int *units, size_t workload_count);
 
 /* NULL if no load has that mix. */

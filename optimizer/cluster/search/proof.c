@@ -20,7 +20,7 @@ static void offer_real_loads(const struct prover *prover, const struct stow_layo
 {
     struct stow_layout layout = {.usd_per_month = 0};
     for (size_t i = 0; i < hoped->batches.count; i++) {
-        const struct stow_batch *batch = &hoped->batches.items[i];
+        const struct stow_load_batch *batch = &hoped->batches.items[i];
         const struct stow_load *load = stow_pool_find(&prover->search->pool, batch->load->key);
         if (!load) {
             return;

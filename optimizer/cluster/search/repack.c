@@ -95,7 +95,8 @@ static bool try_once(struct repacker *repacker, struct stow_arena *arena)
 void stow_repack(struct stow_search *search, const struct stow_cover *cover,
                  struct stow_outcome *outcome)
 {
-    struct repacker repacker = {search, cover, outcome, .random = {1}, .settled.arena = search->arena};
+    struct repacker repacker = {search, cover, outcome, .random = {1},
+                                .settled.arena = search->arena};
     for (int tries = 0; tries < MOST_FRUITLESS_TRIES; tries++) {
         if (outcome->layout.batches.count == 0 || stow_outcome_is_settled(outcome) ||
             stow_exhausted(&search->effort)) {

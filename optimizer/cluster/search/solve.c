@@ -92,7 +92,8 @@ void stow_solve(struct stow_search *search, const int *units, struct stow_outcom
         stow_outcome_offer(arena, outcome, &first);
     }
     double limit = ration_share(search, 0.3);
-    struct stow_cover_goal goal = {.cutoff = outcome->cutoff, .tolerance = 1e-4, .most_nodes = 100, .bound_nodes = 500};
+    struct stow_cover_goal goal = {
+        .cutoff = outcome->cutoff, .tolerance = 1e-4, .most_nodes = 100, .bound_nodes = 500};
     struct stow_cover cover = stow_cover_units(search, units, goal, arena);
     outcome->lower_bound = fmax(outcome->lower_bound, cover.lower_bound);
     search->effort.limit = limit;

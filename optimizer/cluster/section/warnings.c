@@ -33,7 +33,7 @@ static bool lacks_server_latency(const struct stow_workload *workload,
 }
 
 static bool has_server_latency(const struct stow_workload *workload,
-                              const struct stow_container *container)
+                               const struct stow_container *container)
 {
     return isfinite(workload->p99_ms) && !isnan(container->needs.point.p99_ms);
 }

@@ -105,6 +105,7 @@ def test_copies_must_be_spread_over_zones_and_machines(tmp_path):
     moved = edited(plan, ("cluster", "copies", 0, "group"), 2)
     assert "`copies`" in faults_of(tmp_path, spec, moved)
 
+
 def test_traffic_between_zones_may_not_cost_more_than_stated(tmp_path):
     """Half of 1,024 requests of 16 KiB a second cross, at two cents a GiB."""
     spec = SPEC | {"workloads": [WORKLOAD | {"requests_per_s": 1024}]}
@@ -115,6 +116,7 @@ def test_traffic_between_zones_may_not_cost_more_than_stated(tmp_path):
     lighter = SPEC | {"zones": 2, "workloads": [WORKLOAD | {"requests_per_s": 1000}]}
     saved = write_json(tmp_path / "zoned.json", zoned)
     assert answer("verify", "-", saved, input=json.dumps(lighter))["is_valid"]
+
 
 def test_an_answer_never_replaces_the_spec_or_the_plan_that_it_is_about(tmp_path, plan):
     spec, saved = write_json(tmp_path / "spec.json", SPEC), write_json(tmp_path / "plan.json", plan)
