@@ -3,11 +3,8 @@
 #ifndef STOW_OPTIMIZER_CLUSTER_BASELINES_H
 #define STOW_OPTIMIZER_CLUSTER_BASELINES_H
 
+#include "optimizer/cluster/design.h"
 #include "optimizer/cluster/zones/zoning.h"
-
-enum {
-    STOW_BASELINE_COUNT = 4
-};
 
 struct stow_baseline_rule {
     const char *name;

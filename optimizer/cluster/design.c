@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/parallel.h"
+#include "optimizer/cluster/baselines.h"
 #include "optimizer/cluster/search/mimir.h"
 #include "optimizer/cluster/search/solve.h"
 #include "optimizer/cluster/shortfall.h"

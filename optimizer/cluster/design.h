@@ -2,8 +2,11 @@
 #ifndef STOW_OPTIMIZER_CLUSTER_DESIGN_H
 #define STOW_OPTIMIZER_CLUSTER_DESIGN_H
 
-#include "optimizer/cluster/baselines.h"
 #include "optimizer/cluster/cluster.h"
+
+enum {
+    STOW_BASELINE_COUNT = 4
+};
 
 enum stow_method {
     STOW_JOINT_METHOD,

@@ -1,4 +1,6 @@
 /* What follows from the spec's zones, replicas, headroom, growth and commitment. */
+#include <math.h>
+
 #include "optimizer/cluster/copies.h"
 #include "optimizer/cluster/faults.h"
 #include "optimizer/cluster/section/section.h"

@@ -1,5 +1,7 @@
 #include "optimizer/cluster/section/section.h"
 
+#include <math.h>
+
 #include "optimizer/cluster/filters.h"
 #include "optimizer/cluster/verify.h"
 

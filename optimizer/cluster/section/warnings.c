@@ -1,4 +1,6 @@
 /* What a reader of the cluster must beware of. */
+#include <math.h>
+
 #include "optimizer/cluster/section/section.h"
 
 /* Which of the spec's workloads have a container for which `test` holds, as a phrase; or NULL. */

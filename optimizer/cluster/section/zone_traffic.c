@@ -1,6 +1,8 @@
 /* Clients are taken to be spread evenly over the Z zones. A write goes from the client to each
  * copy, and each of those is in another zone for all but 1/Z of the clients. So is a read's copy,
  * unless reads stay in their zone: then only clients whose zone has no copy read from another. */
+#include <math.h>
+
 #include "optimizer/cluster/section/section.h"
 #include "optimizer/transfer.h"
 #include "workloads/copy.h"
