@@ -7,6 +7,7 @@ enum {
     LONGEST_NUMBER_BYTES = 64,
     /* A quote that is still open after this many lines is a slip, not a long cell. */
     MOST_LINES_IN_ROW = 100,
+    WIDE_BYTES = STOW_LINE_SLACK_BYTES,
 };
 
 struct stow_csv stow_csv_new(struct stow_lines *lines, char separator)
@@ -16,9 +17,10 @@ struct stow_csv stow_csv_new(struct stow_lines *lines, char separator)
 
 static inline void add_cell(struct stow_csv *csv, struct stow_span cell)
 {
-    if (csv->cells.count == csv->cells.capacity) {
-        csv->cells.items = stow_reserve(csv->lines->stream->arena, csv->cells.items,
-                                        csv->cells.count + 1, sizeof cell, &csv->cells.capacity);
+    size_t wanted = csv->cells.count + WIDE_BYTES + 1; /* Room for take_bare_row(). */
+    if (wanted > csv->cells.capacity) {
+        csv->cells.items = stow_reserve(csv->lines->stream->arena, csv->cells.items, wanted,
+                                        sizeof cell, &csv->cells.capacity);
     }
     csv->cells.items[csv->cells.count++] = stow_span_trim(cell);
 }
@@ -149,7 +151,7 @@ static bool has_text(const struct stow_csv *csv)
     return csv->has_open_quote;
 }
 
-bool stow_csv_next(struct stow_csv *csv)
+__attribute__((noinline)) static bool take_any_row(struct stow_csv *csv)
 {
     struct stow_span line;
     while (stow_lines_next(csv->lines, &line)) {
@@ -163,6 +165,65 @@ bool stow_csv_next(struct stow_csv *csv)
         }
     }
     return false;
+}
+
+/* A bit for each of WIDE_BYTES bytes. So many hold most rows, which spares a hard branch. */
+struct marks {
+    uint64_t separators;
+    uint64_t stops;
+};
+
+static inline struct marks marks_in(const char *bytes, char separator)
+{
+    struct marks marks = {0};
+#pragma GCC unroll 4
+    for (unsigned at = 0; at < WIDE_BYTES; at += STOW_SCAN_BYTES) {
+        marks.separators |= (uint64_t)stow_places_of(bytes + at, separator) << at;
+        marks.stops |= (uint64_t)stow_places_up_to(bytes + at, '"') << at;
+    }
+    marks.stops &= ~marks.separators;
+    return marks;
+}
+
+/* Finds the end of the line and its cells in one scan. It gives up, and consumes nothing, at a
+ * quote, a blank or a control character, all of which come no later than the quote in ASCII. */
+static inline bool take_bare_row(struct stow_csv *csv)
+{
+    struct stow_lines *lines = csv->lines;
+    const char *line = lines->ready.bytes;
+    struct stow_span *cells = csv->cells.items;
+    size_t count = 0;
+    size_t start = 0;
+    for (size_t at = 0; count + WIDE_BYTES < csv->cells.capacity; at += WIDE_BYTES) {
+        struct marks marks = marks_in(line + at, csv->separator);
+        uint64_t before_first_stop = (marks.stops - 1) & ~marks.stops;
+        for (uint64_t left = marks.separators & before_first_stop; left; left &= left - 1) {
+            size_t end = at + (size_t)__builtin_ctzll(left);
+            cells[count++] = (struct stow_span){line + start, end - start};
+            start = end + 1;
+        }
+        if (!marks.stops) {
+            continue;
+        }
+        size_t length = at + (size_t)__builtin_ctzll(marks.stops);
+        if (line[length] != '\n' || length == count) { /* The latter is a row of empty cells. */
+            return false;
+        }
+        cells[count] = (struct stow_span){line + start, length - start};
+        csv->cells.count = count + 1;
+        csv->text = (struct stow_span){line, length};
+        csv->line = ++lines->number;
+        csv->has_open_quote = false;
+        lines->ready = stow_span_after(lines->ready, length + 1);
+        return true;
+    }
+    return false;
+}
+
+bool stow_csv_next(struct stow_csv *csv)
+{
+    bool has_line = csv->lines->ready.length > 0 && stow_ok(csv->lines->stream->err);
+    return (has_line && take_bare_row(csv)) || take_any_row(csv);
 }
 
 /* The line of the first row that passes, if that is before `limit`; or UINT64_MAX. */

@@ -1,7 +1,7 @@
 /* csv.h: rows of cells, streamed, as programs and spreadsheets write them.
  *
  * Cells are trimmed and unquoted, and a quoted one may hold separators, "" and line breaks. Rows
- * with no text in any cell are passed over.
+ * with no text in any cell are passed over. The slack of a line follows each cell too.
  *
  *     struct stow_csv csv = stow_csv_new(stow_lines_new(stream), ',');
  *     if (!stow_csv_find_header(&csv, is_my_header, NULL)) ...

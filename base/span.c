@@ -1,6 +1,6 @@
 #include "base/span.h"
 
-#include <endian.h>
+#include "base/bytes.h"
 
 struct stow_span stow_take_until(struct stow_span *rest, char separator)
 {
@@ -21,27 +21,13 @@ struct stow_span stow_take_word(struct stow_span *rest)
     return word;
 }
 
-/* All in one word: neighbouring digits are joined into pairs, then fours, then the eight. */
-static bool read_eight_digits(const char *bytes, uint64_t *value)
-{
-    const uint64_t ones = 0x0101010101010101U;
-    uint64_t word = 0;
-    memcpy(&word, bytes, sizeof word);
-    word = le64toh(word) ^ ones * '0';
-    if ((word | (word + ones * 6)) & ones * 0xF0) {
-        return false;
-    }
-    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
-    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
-    *value = (word * 10000 + (word >> 32)) & UINT32_MAX;
-    return true;
-}
-
 bool stow_take_whole(struct stow_span *rest, uint64_t *value)
 {
     const size_t safe_digits = 19; /* So many cannot overflow. */
     uint64_t sum = 0;
-    size_t at = rest->length >= 8 && read_eight_digits(rest->bytes, &sum) ? 8 : 0;
+    bool fills_word =
+        rest->length >= STOW_WORD_DIGITS && stow_read_digits(rest->bytes, STOW_WORD_DIGITS, &sum);
+    size_t at = fills_word ? STOW_WORD_DIGITS : 0;
     size_t safe_end = rest->length < safe_digits ? rest->length : safe_digits;
     for (; at < safe_end && stow_is_digit(rest->bytes[at]); at++) {
         sum = sum * 10 + (unsigned)(rest->bytes[at] - '0');

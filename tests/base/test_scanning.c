@@ -20,10 +20,12 @@ static void vectors_find_what_a_loop_finds(void **state)
     struct stow_random random = {1};
     for (int round = 0; round < 1000; round++) {
         char text[STOW_SCAN_BYTES];
-        fill_from("a,\"\xAC", &random, text, sizeof text);
+        fill_from("a,\"#\n\xAC", &random, text, sizeof text);
         assert_int_equal(stow_places_of(text, ','), stow_places_of_portably(text, ','));
+        assert_int_equal(stow_places_up_to(text, '"'), stow_places_up_to_portably(text, '"'));
     }
     assert_int_equal(stow_places_of_portably(",a,aaaaaaaaaaaa,", ','), 0x8005);
+    assert_int_equal(stow_places_up_to_portably("\"#\n\xAC aaaaaaaaaaa", '"'), 0x15);
 }
 
 static void whole_numbers_are_those_of_strtoull(void **state)
@@ -43,6 +45,9 @@ static void whole_numbers_are_those_of_strtoull(void **state)
         assert_int_equal(stow_take_whole(&rest, &value), is_number);
         assert_ptr_equal(rest.bytes, is_number ? end : text);
         assert_true(!is_number || value == expected);
+        bool is_short = is_number && end == text + length && length <= 16;
+        assert_int_equal(stow_read_short_number(text, length, &value), is_short);
+        assert_true(!is_short || value == expected);
     }
 }
 

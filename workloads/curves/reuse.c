@@ -26,7 +26,11 @@ enum {
     PREFETCH_DISTANCE = 12,
 };
 
-typedef uint64_t pair __attribute__((vector_size(16), may_alias));
+typedef uint64_t half_line __attribute__((vector_size(LINE_BYTES / 2), may_alias));
+typedef half_line unaligned_half_line __attribute__((aligned(sizeof(uint64_t))));
+
+/* Into each version of a batch, to be compiled for that one's processor. */
+#define INLINED static inline __attribute__((always_inline))
 
 struct stow_reuse {
     struct stow_arena *arena;
@@ -55,22 +59,18 @@ static inline uint64_t slot_bytes(const struct stow_reuse *reuse, size_t slot)
 }
 
 /* Takes `bytes` out of a slot, and returns the bytes before it. */
-static inline uint64_t shrink_slot(struct stow_reuse *reuse, size_t slot, uint64_t bytes)
+INLINED uint64_t shrink_slot(struct stow_reuse *reuse, size_t slot, uint64_t bytes)
 {
     uint64_t before = 0;
-    pair amount = {bytes, bytes};
+    half_line amount = {bytes, bytes, bytes, bytes};
     size_t level_count = reuse->level_count;
     for (size_t level = 0; level < level_count; level++, slot >>= BRANCH_BITS) {
         uint64_t *entries = reuse->levels[level];
-        pair *line = (pair *)(entries + (slot & ~(size_t)(BRANCHES - 1)));
+        half_line *line = (half_line *)(entries + (slot & ~(size_t)(BRANCHES - 1)));
         const uint64_t *masks = right_masks + (BRANCHES - 1 - slot % BRANCHES);
         before += entries[slot];
-#pragma GCC unroll 4
-        for (size_t i = 0; i < BRANCHES / 2; i++) {
-            pair mask;
-            memcpy(&mask, masks + 2 * i, sizeof mask);
-            line[i] -= amount & mask;
-        }
+        line[0] -= amount & *(const unaligned_half_line *)masks;
+        line[1] -= amount & *(const unaligned_half_line *)(masks + BRANCHES / 2);
     }
     reuse->stack_bytes -= bytes;
     return before;
@@ -203,7 +203,7 @@ static size_t list_kept(const struct stow_reuse *reuse, struct group *groups, ui
     return count;
 }
 
-static uint32_t slot_when_closed(const struct group *groups, uint32_t slot)
+INLINED uint32_t slot_when_closed(const struct group *groups, uint32_t slot)
 {
     const struct group *group = &groups[slot / 64];
     uint64_t earlier = group->kept & ((UINT64_C(1) << slot % 64) - 1);
@@ -211,7 +211,7 @@ static uint32_t slot_when_closed(const struct group *groups, uint32_t slot)
     return (uint32_t)(rank + rank / SLOTS_IN_LEAF);
 }
 
-static void close_up(struct stow_reuse *reuse)
+INLINED void close_up(struct stow_reuse *reuse)
 {
     struct stow_arena *scratch = stow_arena_like(reuse->arena);
     struct group *groups = STOW_NEW(scratch, struct group, reuse->slot_limit / 64 + 1);
@@ -266,7 +266,7 @@ struct stow_reuse *stow_reuse_new(struct stow_arena *arena, size_t object_count)
     return reuse;
 }
 
-static inline void apply_touch(struct stow_reuse *reuse, struct stow_touch *touch)
+INLINED void apply_touch(struct stow_reuse *reuse, struct stow_touch *touch)
 {
     if (reuse->next_slot >= reuse->slot_limit) {
         close_up(reuse);
@@ -293,7 +293,7 @@ static inline void apply_touch(struct stow_reuse *reuse, struct stow_touch *touc
     reuse->slot_of[touch->object] = stays ? append_slot(reuse, touch->size_bytes) : NO_SLOT;
 }
 
-void stow_reuse_batch(struct stow_reuse *reuse, struct stow_touch *touches, size_t count)
+INLINED void apply_batch(struct stow_reuse *reuse, struct stow_touch *touches, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         if (touches[i].object >= reuse->object_count) {
@@ -312,6 +312,30 @@ void stow_reuse_batch(struct stow_reuse *reuse, struct stow_touch *touches, size
         }
         apply_touch(reuse, &touches[i]);
     }
+}
+
+void stow_reuse_batch_portably(struct stow_reuse *reuse, struct stow_touch *touches, size_t count)
+{
+    apply_batch(reuse, touches, count);
+}
+
+#ifdef __x86_64__
+__attribute__((target("avx2,bmi,bmi2,popcnt"))) static void
+apply_with_avx2(struct stow_reuse *reuse, struct stow_touch *touches, size_t count)
+{
+    apply_batch(reuse, touches, count);
+}
+#endif
+
+void stow_reuse_batch(struct stow_reuse *reuse, struct stow_touch *touches, size_t count)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
+        apply_with_avx2(reuse, touches, count);
+        return;
+    }
+#endif
+    stow_reuse_batch_portably(reuse, touches, count);
 }
 
 uint64_t stow_reuse_touch(struct stow_reuse *reuse, uint32_t object, uint64_t size_bytes)

@@ -34,6 +34,9 @@ struct stow_reuse *stow_reuse_new(struct stow_arena *arena, size_t object_count)
 /* Touches in order. Batches of hundreds are several times faster than single touches. */
 void stow_reuse_batch(struct stow_reuse *reuse, struct stow_touch *touches, size_t count);
 
+/* The same without the instructions that only newer processors have. */
+void stow_reuse_batch_portably(struct stow_reuse *reuse, struct stow_touch *touches, size_t count);
+
 /* One touch; returns its distance. */
 uint64_t stow_reuse_touch(struct stow_reuse *reuse, uint32_t object, uint64_t size_bytes);
 

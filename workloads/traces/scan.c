@@ -36,6 +36,13 @@ static void add_labels(struct stow_scan *scan, const struct stow_record *record,
     }
 }
 
+static inline void end_request(struct stow_scan *scan)
+{
+    if (++scan->parcel->count == STOW_BATCH_EVENTS) {
+        scan->parcel = scan->deliver(scan);
+    }
+}
+
 static inline void add_request(struct stow_scan *scan, const struct stow_record *record)
 {
     struct stow_parcel *parcel = scan->parcel;
@@ -64,9 +71,23 @@ static inline void add_request(struct stow_scan *scan, const struct stow_record 
     if (record->site.length > 0 || scan->options->wants_readers) {
         add_labels(scan, record, &parcel->events[at]);
     }
-    if (++parcel->count == STOW_BATCH_EVENTS) {
-        scan->parcel = scan->deliver(scan);
-    }
+    end_request(scan);
+}
+
+bool stow_scan_takes_bare(const struct stow_scan *scan)
+{
+    return !scan->is_trial && !scan->filter && !scan->options->wants_names;
+}
+
+void stow_scan_take_bare(struct stow_scan *scan, const struct stow_bare_request *request)
+{
+    struct stow_parcel *parcel = scan->parcel;
+    parcel->keys[parcel->count] = XXH3_64bits(request->key.bytes, request->key.length);
+    parcel->events[parcel->count] = (struct stow_event){.time_s = (double)request->time_us / 1e6,
+                                                        .size_bytes = request->size_bytes,
+                                                        .op = (uint8_t)request->op};
+    scan->result->well_formed++;
+    end_request(scan);
 }
 
 const char *stow_scan_take(struct stow_scan *scan, const struct stow_record *record)
@@ -160,17 +181,22 @@ void stow_scan_lines(struct stow_scan *scan, stow_line_parser *parse, void *stat
     }
 }
 
+void stow_scan_row(struct stow_scan *scan, const struct stow_csv *csv, stow_row_parser *parse,
+                   void *state)
+{
+    struct stow_record record = blank_record;
+    const char *fault = csv->has_open_quote ? "a quote never closes" : parse(state, csv, &record);
+    fault = fault ? fault : stow_scan_take(scan, &record);
+    if (fault) {
+        reject_line(scan, csv->lines, csv->line, csv->text, fault);
+    }
+}
+
 void stow_scan_rows(struct stow_scan *scan, struct stow_csv *csv, stow_row_parser *parse,
                     void *state)
 {
     while (stow_csv_next(csv)) {
-        struct stow_record record = blank_record;
-        const char *fault =
-            csv->has_open_quote ? "a quote never closes" : parse(state, csv, &record);
-        fault = fault ? fault : stow_scan_take(scan, &record);
-        if (fault) {
-            reject_line(scan, csv->lines, csv->line, csv->text, fault);
-        }
+        stow_scan_row(scan, csv, parse, state);
     }
 }
 

@@ -55,6 +55,22 @@ void stow_scan_rows(struct stow_scan *scan, struct stow_csv *csv, stow_row_parse
                     void *state);
 void stow_scan_binary(struct stow_scan *scan, size_t record_bytes, stow_binary_parser *parse);
 
+/* One row of stow_scan_rows(). */
+void stow_scan_row(struct stow_scan *scan, const struct stow_csv *csv, stow_row_parser *parse,
+                   void *state);
+
+/* A request with nothing optional, and a size below STOW_SIZE_LIMIT_BYTES. */
+struct stow_bare_request {
+    enum stow_op op;
+    int64_t time_us;
+    uint64_t size_bytes;
+    struct stow_span key;
+};
+
+/* The short way of stow_scan_take(), for a scan that wants no more of a request than that. */
+bool stow_scan_takes_bare(const struct stow_scan *scan);
+void stow_scan_take_bare(struct stow_scan *scan, const struct stow_bare_request *request);
+
 /* For a format that walks its file by itself. Returns why the record cannot be taken, or NULL. */
 const char *stow_scan_take(struct stow_scan *scan, const struct stow_record *record);
 void stow_scan_malformed(struct stow_scan *scan, uint64_t line, struct stow_span text,

@@ -87,7 +87,12 @@ static void compare_with_plain_lru(struct stow_arena *arena, double change_share
         touches[i] = (struct stow_touch){.object = object,
                                          .size_bytes = removes ? STOW_REMOVE : sizes[object]};
     }
+    struct stow_touch *portable = stow_copy(arena, touches, TOUCHES, sizeof *touches);
     stow_reuse_batch(stow_reuse_new(arena, 0), touches, TOUCHES);
+    stow_reuse_batch_portably(stow_reuse_new(arena, 0), portable, TOUCHES);
+    for (size_t i = 0; i < TOUCHES; i++) {
+        assert_int_equal(portable[i].distance, touches[i].distance);
+    }
     for (uint64_t capacity = 700; capacity < 200000; capacity *= 3) {
         struct plain_lru lru = {.capacity_bytes = capacity};
         for (size_t i = 0; i < TOUCHES; i++) {

@@ -280,7 +280,11 @@ static void read_rows(struct stow_scan *scan)
     scan->result->is_ranged = native.layout.columns[STOW_OFFSET_ROLE] != STOW_ABSENT &&
                               native.layout.columns[STOW_OBJECT_SIZE_ROLE] == STOW_ABSENT;
     scan->result->lacks_times = native.layout.columns[STOW_TIME_ROLE] == STOW_ABSENT;
-    stow_scan_rows(scan, &csv, parse, &native);
+    if (stow_native_is_plain(scan, &native.layout)) {
+        stow_scan_plain_rows(scan, &csv, &native.layout, parse, &native);
+    } else {
+        stow_scan_rows(scan, &csv, parse, &native);
+    }
 }
 
 const struct stow_trace_format stow_native_format = {.name = "native", .read = read_rows};
