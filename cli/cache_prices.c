@@ -94,12 +94,17 @@ bool stow_tariff_between(const struct stow_catalog *origin, const struct stow_ca
     return true;
 }
 
+void stow_cite_own_prices(struct stow_plan *plan)
+{
+    stow_plan_add_prices(plan, NULL, "yours", NULL, &(struct stow_texts){0});
+}
+
 void stow_cite_tariff(const struct stow_catalog *origin, const struct stow_catalog *region,
                       const struct stow_direct_prices *direct, const struct stow_tariff *tariff,
                       struct stow_plan *plan)
 {
     if (direct->any_given) {
-        stow_plan_add_prices(plan, NULL, "yours", NULL, &(struct stow_texts){0});
+        stow_cite_own_prices(plan);
     }
     if (!origin) {
         return;

@@ -30,6 +30,9 @@ bool stow_tariff_between(const struct stow_catalog *origin, const struct stow_ca
                          const struct stow_direct_prices *direct, struct stow_tariff *tariff,
                          struct stow_error *err);
 
+/* Records that the user gave a price. */
+void stow_cite_own_prices(struct stow_plan *plan);
+
 /* Records where the tariff's prices came from. */
 void stow_cite_tariff(const struct stow_catalog *origin, const struct stow_catalog *region,
                       const struct stow_direct_prices *direct, const struct stow_tariff *tariff,

@@ -1,5 +1,6 @@
 #include "base/file.h"
 #include "cli/block_question.h"
+#include "cli/cache_prices.h"
 #include "cli/planners.h"
 #include "cli/prices.h"
 #include "cli/traces.h"
@@ -93,13 +94,6 @@ static struct stow_prefetch_model ask_model(const struct stow_asking *asking)
     return model;
 }
 
-static void warn_of_caution(const struct stow_asking *asking, const char *what, const char *caution)
-{
-    if (caution) {
-        stow_plan_warn(asking->plan, "%s %s.", what, caution);
-    }
-}
-
 static bool load_route_prices(const struct stow_asking *asking, struct stow_fetch_route *route,
                               struct stow_fetch_prices *prices)
 {
@@ -116,13 +110,11 @@ static bool load_route_prices(const struct stow_asking *asking, struct stow_fetc
     *prices = (struct stow_fetch_prices){link.price, kind->get_usd};
     route->egress_note = link.price_note;
     route->get_note = kind->price_note;
-    if (!stow_is_asked(asking, "egress_usd_per_gib")) {
-        warn_of_caution(
-            asking,
-            stow_format(call->arena, "Transfer from %s to %s", route->origin, route->region),
-            link.caution);
+    struct stow_tariff listed = {route->origin, route->region, link, .store = *kind};
+    if (stow_is_asked(asking, "egress_usd_per_gib")) {
+        listed.link.caution = NULL;
     }
-    warn_of_caution(asking, kind->name, kind->caution);
+    stow_tariff_warn(&listed, asking->plan);
     stow_plan_add_prices(asking->plan, route->origin, catalog.origin,
                          link.as_of ? link.as_of : catalog.as_of, &catalog.sources);
     return true;
@@ -151,14 +143,18 @@ static struct stow_fetch_route ask_prices(const struct stow_asking *asking,
 {
     double usd_per_gib = stow_ask_price(asking, "egress_usd_per_gib");
     double get_usd = stow_ask_price(asking, "get_usd_per_1000") / 1000;
-    struct stow_fetch_route route = ask_route(asking, !isnan(usd_per_gib) || !isnan(get_usd));
+    bool has_own_price = !isnan(usd_per_gib) || !isnan(get_usd);
+    struct stow_fetch_route route = ask_route(asking, has_own_price);
+    if (has_own_price) {
+        stow_cite_own_prices(asking->plan);
+    }
     route.egress_note = route.get_note = "not given, so taken as free";
-    *prices = (struct stow_fetch_prices){.egress = {{{INFINITY, 0}}, 1}};
+    *prices = (struct stow_fetch_prices){.egress = stow_flat_price(0)};
     if (stow_ok(asking->call->err) && route.origin) {
         load_route_prices(asking, &route, prices);
     }
     if (!isnan(usd_per_gib)) {
-        prices->egress = (struct stow_tiers){{{INFINITY, usd_per_gib}}, 1};
+        prices->egress = stow_flat_price(usd_per_gib);
         route.egress_note = "your price";
     }
     if (!isnan(get_usd)) {

@@ -2,6 +2,21 @@
 
 #include <math.h>
 
+void stow_warn_of_transfer(struct stow_plan *plan, const char *from, const char *to,
+                           const struct stow_transfer *route)
+{
+    if (!route->caution) {
+        return;
+    }
+    if (stow_same(to, STOW_CROSS_ZONE)) {
+        stow_plan_warn(plan, "The price of transfer between the zones of %s %s.", from,
+                       route->caution);
+    } else {
+        stow_plan_warn(plan, "The price of transfer from %s to %s %s.", from,
+                       stow_same(to, STOW_INTERNET) ? "the internet" : to, route->caution);
+    }
+}
+
 void stow_bill_transfer(struct stow_plan *plan, const struct stow_transfer *route,
                         struct stow_line_item item)
 {
@@ -18,7 +33,7 @@ void stow_bill_transfer(struct stow_plan *plan, const struct stow_transfer *rout
         stow_plan_add_item(plan, &item);
         billed_gib = top_gib;
     }
-    if (gib > 0 && route->caution) {
-        stow_plan_warn(plan, "%s", route->caution);
+    if (gib > 0) {
+        stow_warn_of_transfer(plan, item.region, route->name, route);
     }
 }

@@ -1,9 +1,14 @@
-/* transfer.h: the line items for bytes sent over a route with a graduated price. */
+/* transfer.h: the line items and the warning for bytes sent over a route with a graduated price. */
 #ifndef STOW_OPTIMIZER_TRANSFER_H
 #define STOW_OPTIMIZER_TRANSFER_H
 
 #include "catalogs/storage.h"
 #include "optimizer/plan.h"
+
+/* Says what the catalog has against the route's price, if anything. `to` is a region, or one of
+ * the other destinations of catalogs/storage.h. */
+void stow_warn_of_transfer(struct stow_plan *plan, const char *from, const char *to,
+                           const struct stow_transfer *route);
 
 /* `item` gives the part, what it is, the region that sends and the GiB of a month. Adds a line for
  * each tier that is reached, and the route's caution. */

@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "base/parallel.h"
+#include "optimizer/cache/pricing/tariff.h"
 
 /* Latencies, or costs, this close count as the same. */
 #define SAME_SHARE 0.01
@@ -43,14 +44,8 @@ static double parts_a_month(const struct stow_trial *trial)
 /* Tiers apply to a month's traffic. With no month to scale to, the first that charges applies. */
 static double egress_usd(const struct stow_tiers *tiers, double gib, double scale)
 {
-    if (!isnan(scale)) {
-        return stow_tiered_usd(tiers, gib * scale) / scale;
-    }
-    size_t tier = 0;
-    while (tier + 1 < tiers->count && tiers->items[tier].usd_per_gib == 0) {
-        tier++;
-    }
-    return gib * tiers->items[tier].usd_per_gib;
+    return isnan(scale) ? gib * stow_first_price(tiers)
+                        : stow_tiered_usd(tiers, gib * scale) / scale;
 }
 
 static struct stow_policy_study price_trial(const struct stow_trial *trial,

@@ -3,6 +3,7 @@
 #include "optimizer/cache/answer/advice.h"
 #include "optimizer/cache/answer/curves.h"
 #include "optimizer/cache/policies/oracle.h"
+#include "optimizer/transfer.h"
 #include "workloads/defaults.h"
 
 static void put_rates(cJSON *document, const struct stow_cache_study *study)
@@ -101,6 +102,9 @@ static void put_write_through(const struct stow_cache_study *study, struct stow_
     stow_put_number(entry, "bytes", facts->write_bytes);
     stow_put_number(entry, "usd", stow_bill_usd(stow_tariff_bill(&back, usage, span_s)));
     stow_put_number(entry, "usd_per_month", stow_tariff_month_usd(&back, month));
+    if (facts->write_bytes > 0) {
+        stow_warn_of_transfer(plan, study->tariff->region, study->tariff->origin, &back.link);
+    }
 }
 
 static void put_assumptions(const struct stow_cache_study *study, struct stow_plan *plan)

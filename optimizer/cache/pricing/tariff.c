@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "optimizer/transfer.h"
+
 enum charge {
     EGRESS,
     RENT,
@@ -178,12 +180,9 @@ void stow_tariff_add_items(const struct stow_tariff *tariff, struct stow_usage m
 
 void stow_tariff_warn(const struct stow_tariff *tariff, struct stow_plan *plan)
 {
-    if (tariff->link.caution) {
-        stow_plan_warn(plan, "Transfer from %s to %s %s", tariff->origin, tariff->region,
-                       tariff->link.caution);
-    }
+    stow_warn_of_transfer(plan, tariff->origin, tariff->region, &tariff->link);
     if (tariff->store.caution) {
-        stow_plan_warn(plan, "%s %s", tariff->store.name, tariff->store.caution);
+        stow_plan_warn(plan, "%s %s.", tariff->store.name, tariff->store.caution);
     }
 }
 
