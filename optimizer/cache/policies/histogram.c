@@ -1,7 +1,6 @@
 /* SkyStore: one TTL, the cheapest on the histogram of gaps. A copy gets the TTL of the moment at
  * each read. One that has not been read again yet counts as never read again, as in the paper. */
-#include "optimizer/cache/copies/schedule.h"
-#include "optimizer/cache/policies/policy.h"
+#include "optimizer/cache/policies/one_ttl.h"
 
 /* The paper starts a new histogram now and then, and drops the old once the new one is longer than
  * the break-even time. Here the one in use spans from two to four of those. */
@@ -9,7 +8,6 @@
 #define LEAST_DECISIONS_IN_BREAK_EVEN 16.0
 
 struct state {
-    struct stow_schedule schedule;
     struct stow_worth_feed feed;
     struct stow_worth in_use;
     struct stow_worth next; /* Since the generation began. */
@@ -26,7 +24,7 @@ static void start(struct stow_rule *rule)
 {
     struct state *state = STOW_NEW(rule->arena, struct state, 1);
     struct stow_route route = stow_rule_valued_route(rule);
-    stow_schedule_set(&state->schedule, 0, stow_large_break_even_s(&route), rule->arena);
+    stow_one_ttl_set(rule, 0, stow_large_break_even_s(&route));
     stow_rule_feed(rule, &rule->evidence->gaps, &state->feed);
     rule->state = state;
     rule->due_s = window_s(rule);
@@ -46,30 +44,9 @@ static void decide(struct stow_rule *rule)
     }
     if (state->in_use.totals.reads > 0) {
         double ttl_s = stow_cheapest_ttl_s(&state->in_use, &rule->route, rule->hit_usd_per_byte);
-        stow_schedule_set(&state->schedule, rule->due_s, ttl_s, rule->arena);
+        stow_one_ttl_set(rule, rule->due_s, ttl_s);
     }
     stow_rule_wait(rule, window_s(rule));
-}
-
-static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
-                  const struct stow_copy_access *use, bool is_held)
-{
-    (void)trail, (void)use, (void)is_held;
-    const struct state *state = rule->state;
-    return state->schedule.latest.ttl_s > 0;
-}
-
-static double expiry_s(const struct stow_rule *rule, const struct stow_trail *trail, double put_s)
-{
-    (void)put_s;
-    const struct state *state = rule->state;
-    return trail->last_s + stow_schedule_ttl_at(&state->schedule, trail->last_s);
-}
-
-static void describe(const struct stow_rule *rule, cJSON *entry)
-{
-    const struct state *state = rule->state;
-    stow_put_number(entry, "ttl_s", state->schedule.latest.ttl_s);
 }
 
 const struct stow_policy stow_histogram_policy = {
@@ -78,7 +55,7 @@ const struct stow_policy stow_histogram_policy = {
     .effort = 6,
     .start = start,
     .decide = decide,
-    .keeps = keeps,
-    .expiry_s = expiry_s,
-    .describe = describe,
+    .keeps = stow_one_ttl_keeps,
+    .expiry_s = stow_one_ttl_expiry_as_read_s,
+    .describe = stow_one_ttl_describe,
 };

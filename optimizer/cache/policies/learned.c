@@ -1,6 +1,5 @@
 /* Ours: a TTL for each class of read, from survival.h's tables by way of forecast.h. A new TTL
  * applies at once to the copies of its class, so what is learned also mends earlier guesses. */
-#include "optimizer/cache/copies/schedule.h"
 #include "optimizer/cache/learning/forecast.h"
 #include "optimizer/cache/policies/policy.h"
 

@@ -4,7 +4,7 @@
  * reads, taken as Poisson. When it ends, the TTL moves up by what misses would cost at that rate,
  * and down by the object's rent. The step and the bounds are ours. */
 #include "base/heap.h"
-#include "optimizer/cache/copies/schedule.h"
+#include "optimizer/cache/policies/one_ttl.h"
 #include "optimizer/placement/policies/policy.h"
 
 /* As multiples of the break-even time. A step is that of a probe of mean size with no hit. */
@@ -21,9 +21,8 @@ struct probe {
 
 struct state {
     double even_s;
-    double ttl_s;
-    struct stow_schedule schedule; /* The TTL as of each window, which is what copies get. */
-    struct stow_slots probes;      /* By copy. */
+    double ttl_s;             /* Copies get it as it was when the window began. */
+    struct stow_slots probes; /* By copy. */
     struct stow_heap endings;
     double probe_count;
     double probe_bytes;
@@ -42,7 +41,7 @@ static void start(struct stow_rule *rule)
     state->ttl_s = state->even_s;
     state->probes.arena = rule->arena;
     state->endings.arena = rule->arena;
-    stow_schedule_set(&state->schedule, 0, state->ttl_s, rule->arena);
+    stow_one_ttl_set(rule, 0, state->ttl_s);
     rule->state = state;
     rule->due_s = has_choice(state) ? WINDOW * state->even_s : INFINITY;
 }
@@ -89,29 +88,8 @@ static void decide(struct stow_rule *rule)
 {
     struct state *state = rule->state;
     end_probes(rule, rule->due_s);
-    stow_schedule_set(&state->schedule, rule->due_s, state->ttl_s, rule->arena);
+    stow_one_ttl_set(rule, rule->due_s, state->ttl_s);
     stow_rule_wait(rule, WINDOW * state->even_s);
-}
-
-static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
-                  const struct stow_copy_access *use, bool is_held)
-{
-    (void)trail, (void)use, (void)is_held;
-    const struct state *state = rule->state;
-    return state->even_s > 0;
-}
-
-static double expiry_s(const struct stow_rule *rule, const struct stow_trail *trail, double put_s)
-{
-    (void)put_s;
-    const struct state *state = rule->state;
-    return trail->last_s + stow_schedule_ttl_at(&state->schedule, trail->last_s);
-}
-
-static void describe(const struct stow_rule *rule, cJSON *entry)
-{
-    const struct state *state = rule->state;
-    stow_put_number(entry, "ttl_s", state->schedule.latest.ttl_s);
 }
 
 static const struct stow_policy basis = {
@@ -119,9 +97,9 @@ static const struct stow_policy basis = {
     .effort = 7,
     .start = start,
     .decide = decide,
-    .keeps = keeps,
-    .expiry_s = expiry_s,
-    .describe = describe,
+    .keeps = stow_one_ttl_keeps,
+    .expiry_s = stow_one_ttl_expiry_as_read_s,
+    .describe = stow_one_ttl_describe,
 };
 
 const struct stow_place_policy stow_ttl_cc_placement = {
