@@ -138,13 +138,22 @@ static void describe_class(const struct stow_rule *rule, size_t class, cJSON *en
     stow_put_number(entry, "bytes", stow_survival_census(survival)->bytes[class]);
 }
 
+/* Where the classes that have no upper end begin. */
+static void describe_last_edges(double scale_s, cJSON *edges)
+{
+    stow_put_number(edges, "visits_up_to", stow_visit_level_edge(STOW_VISIT_LEVELS - 2));
+    stow_put_number(edges, "pause_up_to_s", stow_pause_edge_s(scale_s, STOW_PAUSE_LEVELS - 2));
+    stow_put_number(edges, "size_up_to_bytes", stow_size_edge_bytes(STOW_SIZE_LEVELS - 2));
+}
+
 static void describe(const struct stow_rule *rule, cJSON *entry)
 {
     const struct stow_census *census = stow_survival_census(rule->evidence->survival);
     stow_put_number(entry, "first_visit_ttl_s", median_ttl_s(rule, true));
     stow_put_number(entry, "return_visit_ttl_s", median_ttl_s(rule, false));
-    stow_put_number(entry, "visit_gap_s",
-                    stow_visit_gap_s(stow_survival_scale_s(rule->evidence->survival)));
+    double scale_s = stow_survival_scale_s(rule->evidence->survival);
+    stow_put_number(entry, "visit_gap_s", stow_visit_gap_s(scale_s));
+    describe_last_edges(scale_s, stow_put_object(entry, "last_edges"));
     cJSON *classes = stow_put_array(entry, "classes");
     for (size_t class = 0; class < STOW_CLASSES; class ++) {
         if (census->uses[class] > 0) {

@@ -99,6 +99,7 @@ void stow_put_link_ttls(const struct stow_place_study *study, const struct stow_
             }
             if (*first > 0 || !in_full) {
                 cJSON_DeleteItemFromObjectCaseSensitive(item, "classes");
+                cJSON_DeleteItemFromObjectCaseSensitive(item, "last_edges");
             }
             *first = *first > 0 ? *first : from + 1;
         }

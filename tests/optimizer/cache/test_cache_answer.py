@@ -52,6 +52,15 @@ def test_a_trace_of_one_moment_has_no_monthly_cost(tmp_path):
     assert by_name(document)["oracle"]["usd"] == approx(0.02)
 
 
+def test_the_classes_with_no_upper_end_say_where_they_begin(tmp_path):
+    rows = [[0, "read", "at", 16 << 20], [1, "read", "over", (16 << 20) + 1]]
+    document = answer("cache", write_trace(tmp_path / "t.csv", rows), *Prices(1, 1).flags)
+    learned = by_name(document)["learned"]
+    assert [entry["size_up_to_bytes"] for entry in learned["classes"]] == [16 << 20, None]
+    edges = {"visits_up_to": 24, "pause_up_to_s": MONTH, "size_up_to_bytes": 16 << 20}
+    assert learned["last_edges"] == approx(edges)
+
+
 def test_readers_are_listed_until_a_filter_picks_them(tmp_path):
     log = write_log(tmp_path, [("10.0.0.1", "a", 200, GIB)] * 3 + [("192.0.2.7", "a", 200, GIB)])
     everyone = answer("cache", log, *Prices(1, 1).flags)
