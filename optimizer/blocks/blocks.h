@@ -71,6 +71,7 @@ bool stow_blocks_piece_at(struct stow_blocks *blocks, struct stow_block_address 
 /* What a whole pass finds. It sizes a cache and divides a trace; no policy may read it. */
 struct stow_block_census {
     uint64_t reads;
+    uint64_t edge_hits;        /* Not among the reads. */
     uint64_t unplaced_reads;   /* Of a part, at an unknown offset. */
     uint64_t open_ended_reads; /* At an offset, in an object of unknown size. */
     uint64_t siteless_reads;

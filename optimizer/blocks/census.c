@@ -21,6 +21,8 @@ bool stow_blocks_census(const struct stow_trace *trace, uint64_t block_bytes,
     for (const struct stow_access *access; blocks && (access = stow_blocks_next(blocks));) {
         if (access->is_read) {
             count_read(access, census);
+        } else if (access->event->op == STOW_READ) {
+            census->edge_hits++;
         }
         for (size_t i = 0; i < access->pieces.count; i++) {
             const struct stow_piece *piece = &access->pieces.items[i];

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/units.h"
-#include "workloads/traces/summary.h"
+#include "optimizer/trace_section.h"
 
 #define LARGEST_CACHE_BYTES 0x1p50
 
@@ -26,6 +26,7 @@ static void warn_of_assumptions(const struct stow_block_question *question)
     struct stow_arena *arena = question->plan->arena;
     const struct stow_trace_facts *facts = stow_trace_facts(question->trace);
     const struct stow_block_census *census = &question->census;
+    stow_warn_of_edge_hits((double)census->edge_hits, question->plan);
     if (!facts->has_sizes) {
         stow_plan_warn(question->plan,
                        "The trace has no sizes, so every read is taken to be of 4 KiB.");
@@ -64,11 +65,7 @@ bool stow_begin_block_answer(struct stow_block_question *question, struct stow_e
     question->cache_bytes = (uint64_t)fmin(fmax(bytes, 1), LARGEST_CACHE_BYTES);
 
     cJSON *section = question->plan->document;
-    struct stow_texts warnings = {0};
-    stow_put_trace(section, question->trace, arena, &warnings);
-    for (size_t i = 0; i < warnings.count; i++) {
-        stow_plan_warn(question->plan, "%s", warnings.items[i]);
-    }
+    stow_put_trace_section(question->trace, question->plan);
     warn_of_assumptions(question);
     stow_put_number(section, "cache_bytes", (double)question->cache_bytes);
     stow_put_number(section, "block_bytes",

@@ -4,6 +4,7 @@
 #include "optimizer/placement/answer/advice.h"
 #include "optimizer/placement/answer/links.h"
 #include "optimizer/placement/oracle/oracle.h"
+#include "optimizer/trace_section.h"
 
 static void put_setting(const struct stow_place_problem *problem, struct stow_plan *plan)
 {

@@ -2,12 +2,11 @@
 #ifndef STOW_OPTIMIZER_TIERS_CAUTIONS_H
 #define STOW_OPTIMIZER_TIERS_CAUTIONS_H
 
+#include "optimizer/plan.h"
 #include "optimizer/tiers/request.h"
 
-/* Adds whole sentences to `cautions`. */
-void stow_tier_cautions(const struct stow_tier_request *request,
+void stow_warn_of_split(const struct stow_tier_request *request,
                         const struct stow_tier_model *model, const struct stow_trace_facts *facts,
-                        struct stow_split chosen, struct stow_arena *arena,
-                        struct stow_texts *cautions);
+                        struct stow_split chosen, struct stow_plan *plan);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "optimizer/tiers/cautions.h"
 #include "optimizer/tiers/curves.h"
-#include "workloads/traces/summary.h"
+#include "optimizer/trace_section.h"
 
 static double share_of(double part, double whole)
 {
@@ -168,11 +168,7 @@ bool stow_answer_tiers(const struct stow_tier_request *request, const struct sto
     if (model.is_rented) {
         add_rent(&model, chosen, plan);
     }
-    struct stow_texts warnings = {0};
-    stow_put_trace(plan->document, trace, arena, &warnings);
-    stow_tier_cautions(request, &model, facts, chosen, arena, &warnings);
-    for (size_t i = 0; i < warnings.count; i++) {
-        stow_plan_warn(plan, "%s", warnings.items[i]);
-    }
+    stow_put_trace_section(trace, plan);
+    stow_warn_of_split(request, &model, facts, chosen, plan);
     return true;
 }

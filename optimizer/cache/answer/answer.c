@@ -3,6 +3,7 @@
 #include "optimizer/cache/answer/advice.h"
 #include "optimizer/cache/answer/curves.h"
 #include "optimizer/cache/policies/oracle.h"
+#include "optimizer/trace_section.h"
 #include "optimizer/transfer.h"
 #include "workloads/defaults.h"
 

@@ -51,11 +51,6 @@ static void fill_capacity_curve(const struct stow_cache_study *study,
     }
 }
 
-static double missed_share(double missed, double all)
-{
-    return all > 0 ? fmin(fmax(missed / all, 0), 1) : NAN;
-}
-
 static void fill_miss_ratios(const struct stow_cache_study *study,
                              struct stow_curve_figures *figures)
 {
@@ -64,8 +59,8 @@ static void fill_miss_ratios(const struct stow_cache_study *study,
     struct stow_demand missed = all->reads;
     for (size_t bin = 0; bin < STOW_REUSE_BINS; bin++) {
         stow_demand_add(&missed, &all->bins[bin].reads, -1);
-        figures->miss_ratio[bin] = missed_share(missed.reads, asked.reads);
-        figures->byte_miss_ratio[bin] = missed_share(missed.asked_bytes, asked.asked_bytes);
+        figures->miss_ratio[bin] = stow_share_of(missed.reads, asked.reads);
+        figures->byte_miss_ratio[bin] = stow_share_of(missed.asked_bytes, asked.asked_bytes);
     }
 }
 

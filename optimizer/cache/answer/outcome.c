@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "workloads/traces/summary.h"
+#include "optimizer/trace_section.h"
 
 struct stow_cache_outcome stow_outcome_of(const struct stow_ledger *ledger)
 {
@@ -21,7 +21,7 @@ void stow_outcome_charge(struct stow_cache_outcome *outcome, const struct stow_l
     outcome->usd_per_month += stow_tariff_month_usd(tariff, stow_ledger_month(ledger));
 }
 
-static double share_of(double part, double whole)
+double stow_share_of(double part, double whole)
 {
     return whole > 0 ? fmin(fmax(part / whole, 0), 1) : NAN;
 }
@@ -35,20 +35,11 @@ cJSON *stow_put_outcome(cJSON *policies, const char *name, const char *summary,
     stow_put_text(entry, "summary", summary);
     stow_put_bill(entry, outcome->bill);
     stow_put_number(entry, "usd_per_month", outcome->usd_per_month);
-    stow_put_number(entry, "hit_ratio", share_of(usage->hits, asked->reads));
-    stow_put_number(entry, "byte_hit_ratio", share_of(usage->hit_bytes, asked->asked_bytes));
+    stow_put_number(entry, "hit_ratio", stow_share_of(usage->hits, asked->reads));
+    stow_put_number(entry, "byte_hit_ratio", stow_share_of(usage->hit_bytes, asked->asked_bytes));
     stow_put_number(entry, "mean_size_bytes", outcome->whole.mean_bytes);
     stow_put_number(entry, "peak_size_bytes", outcome->whole.peak_bytes);
     return entry;
-}
-
-void stow_put_trace_section(const struct stow_trace *trace, struct stow_plan *plan)
-{
-    struct stow_texts warnings = {0};
-    stow_put_trace(plan->document, trace, plan->arena, &warnings);
-    for (size_t i = 0; i < warnings.count; i++) {
-        stow_plan_warn(plan, "%s", warnings.items[i]);
-    }
 }
 
 void stow_warn_of_accesses(const struct stow_trace *trace, const struct stow_access_counts *counts,
@@ -60,10 +51,7 @@ void stow_warn_of_accesses(const struct stow_trace *trace, const struct stow_acc
     } else if (facts->read_bytes == 0) {
         stow_plan_warn(plan, "The trace's reads move no bytes, so only requests are priced.");
     }
-    if (counts->edge_hits > 0) {
-        stow_plan_warn(plan, "Left out %s: they never reached the origin, and are not billed.",
-                       stow_count_text(plan->arena, counts->edge_hits, "CDN edge hit"));
-    }
+    stow_warn_of_edge_hits(counts->edge_hits, plan);
     if (counts->guessed_block_size) {
         stow_plan_warn(plan, "The trace does not say where each object ends, so a miss fetches a "
                              "full block. That overstates the cost of caching objects smaller "

@@ -22,12 +22,12 @@ struct stow_cache_outcome stow_outcome_of(const struct stow_ledger *ledger);
 void stow_outcome_charge(struct stow_cache_outcome *outcome, const struct stow_ledger *ledger,
                          const struct stow_tariff *tariff);
 
+/* Kept from 0 to 1, whatever the rounding of the sums. NAN if the whole is nothing. */
+double stow_share_of(double part, double whole);
+
 /* Adds a policy's entry to `policies`, and returns it. `asked` sums all the reads. */
 cJSON *stow_put_outcome(cJSON *policies, const char *name, const char *summary,
                         const struct stow_cache_outcome *outcome, const struct stow_demand *asked);
-
-/* Adds `trace`, with the reader's warnings. */
-void stow_put_trace_section(const struct stow_trace *trace, struct stow_plan *plan);
 
 /* Warns of what the trace leaves out, or leaves to be guessed. */
 void stow_warn_of_accesses(const struct stow_trace *trace, const struct stow_access_counts *counts,

@@ -21,9 +21,7 @@ static void put_region(const struct stow_place_study *study, size_t region, cJSO
     stow_put_number(entry, "read_bytes", reads->asked_bytes);
     stow_put_number(entry, "write_bytes", study->replay->written_bytes[region]);
     stow_put_number(entry, "byte_hit_ratio",
-                    reads->asked_bytes > 0
-                        ? fmin(store->outcome.whole.usage.hit_bytes / reads->asked_bytes, 1)
-                        : NAN);
+                    stow_share_of(store->outcome.whole.usage.hit_bytes, reads->asked_bytes));
     stow_put_number(entry, "mean_size_bytes", store->outcome.whole.mean_bytes);
     stow_put_number(entry, "peak_size_bytes", store->outcome.whole.peak_bytes);
     stow_put_bill(entry, bill);

@@ -1,0 +1,35 @@
+"""No planner leaves out a read, or guesses where it lay, without saying so."""
+
+import pytest
+from support.program import answer
+
+HEADER = "time,op,key,size,site,edge_hit,partial\n"
+OWN_PRICES = ["--egress-usd-per-gib", 1]
+COMMANDS = {
+    "cache": OWN_PRICES,
+    "place": OWN_PRICES,
+    "racks": ["--cache-size", "1GiB"],
+    "prefetch": ["--cache-size", "1GiB"],
+    "tiers": ["--budget-usd", 1],
+}
+
+
+def warnings_of(command, edge_hit=0, partial=0):
+    """Of three plain reads, and then two with these marks."""
+    rows = [f"{time},read,x,4096,a,0,0\n" for time in range(3)]
+    rows += [f"{time},read,x,4096,b,{edge_hit},{partial}\n" for time in (3, 4)]
+    document = answer(command, "-", *COMMANDS[command], input=HEADER + "".join(rows))
+    return " ".join(document["warnings"])
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_edge_hits(command):
+    expected = "edge answered are counted" if command == "tiers" else "Left out 2 CDN edge hits"
+    assert expected in warnings_of(command, edge_hit=1)
+    assert "CDN" not in warnings_of(command)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_partial_reads_with_no_offset(command):
+    assert "partial reads" in warnings_of(command, partial=1)
+    assert "partial" not in warnings_of(command)
