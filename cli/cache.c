@@ -10,21 +10,21 @@
 #include "optimizer/cache/parts/rounds.h"
 
 static const struct stow_option cache_options[] = {
-    {"origin", "REGION", "where the data lives", false},
+    {"origin", "REGION", "where the data lives, such as aws:us-west-2", false},
     {"region", "REGION", "where it is read, and where copies would be kept", false},
     {"latency-ms", "N", "add the least memory that brings the mean latency under N", false},
     {"storage-class", "NAMES", "for the copies; of several, or all, the cheapest is taken", true},
-    {"writes-from", "PLACE", "where the writer sits: origin (the default) or region", false},
-    {"block-size", "SIZE", "for ranged reads (default 1MiB)", false},
-    {"partial-reads", "RULE", "with no offset, each is a miss (the default), or fetches the whole",
+    {"writes-from", "PLACE", "where the writer sits: origin (default) or region", false},
+    {"block-size", "SIZE", "ranged reads are cached in blocks of this (default: 1MiB)", false},
+    {"partial-reads", "RULE", "if they have no offset: miss (default), or whole to fetch the object",
      false},
     {"pack-size", "SIZE", "pack smaller copies into one PUT of this size, such as 16MiB", false},
-    {"dataset-size", "SIZE", "all the data, read or not, for replicate", false},
-    {"lifecycle-days", "N", "for lifecycle (default: the break-even time)", false},
+    {"dataset-size", "SIZE", "all the data, read or not, for the replicate policy", false},
+    {"lifecycle-days", "N", "of the lifecycle policy (default: the break-even time)", false},
     {0},
 };
 
-static const char *const entry_keys[] = {
+static const char *const cache_keys[] = {
     "name",
     "origin",
     "region",
@@ -161,11 +161,19 @@ static bool read_problem(const struct stow_asking *asking, struct stow_cache_pro
     return true;
 }
 
+/* The command has flags of its own for this, which it shares with `trace curve`. */
+static double ask_sample_rate(const struct stow_asking *asking)
+{
+    return stow_ask_number(asking, "sample_rate", (struct stow_range){0, 1, .above_least = true}, 1,
+                           NULL);
+}
+
 static void check_cache(const struct stow_asking *asking)
 {
     struct stow_cache_problem problem;
     read_problem(asking, &problem);
     stow_ask_trace_options(asking);
+    ask_sample_rate(asking);
 }
 
 /* The arena is the trace's. */
@@ -192,7 +200,7 @@ static struct stow_trace_options trace_options_of(const struct stow_asking *aski
     return options;
 }
 
-static bool answer_entry(const struct stow_asking *asking)
+static bool answer_cache(const struct stow_asking *asking)
 {
     const struct stow_call *call = asking->call;
     struct stow_cache_problem problem;
@@ -200,8 +208,7 @@ static bool answer_entry(const struct stow_asking *asking)
         return false;
     }
     struct stow_trace_options options = trace_options_of(asking);
-    options.sample_rate = stow_ask_number(asking, "sample_rate",
-                                          (struct stow_range){0, 1, .above_least = true}, 1, NULL);
+    options.sample_rate = ask_sample_rate(asking);
     struct stow_arena *arena = stow_arena_like(call->arena);
     const struct stow_trace *trace = stow_ask_open_trace(asking, &options, arena);
     bool is_planned = take_trace(trace, &options, arena, &problem, call->err) &&
@@ -210,7 +217,7 @@ static bool answer_entry(const struct stow_asking *asking)
     return is_planned;
 }
 
-const struct stow_planner stow_cache_planner = {"cache", "caches", entry_keys, answer_entry,
+const struct stow_planner stow_cache_planner = {"cache", "caches", cache_keys, answer_cache,
                                                 check_cache};
 
 static double bytes_an_object(const struct stow_cache_problem *problem)
@@ -288,12 +295,14 @@ static const struct stow_command cache_command = {
     .arguments = "TRACE...",
     .summary = "Find what reads from another region cost, and how long to keep copies",
     .details = "Every policy is replayed on the trace, and the cheapest is recommended.\n"
-               "Prices come from the two regions. With no regions, a price not given is 0.",
+               "Prices come from the two regions. With no regions, a price not given is 0. "
+               "`example:zipf` is a made-up trace.",
     .options = {cache_options, stow_direct_price_options, stow_trace_filter_options,
                 stow_trace_reading_options, stow_price_options, stow_trace_sampling_options,
                 stow_part_options},
     .examples =
-        {"stowage cache logs/ --origin aws:us-west-2 --region aws:us-east-1 --client 10.1.0.0/16",
+        {"stowage cache example:zipf --origin aws:us-west-2 --region aws:us-east-1",
+         "stowage cache logs/ --origin aws:us-west-2 --region aws:us-east-1 --client 10.1.0.0/16",
          "stowage cache logs/ --origin gcp:us-central1 --region aws:us-east-1 --latency-ms 50",
          "stowage cache reads.csv --egress-usd-per-gib 0.09 --storage-usd-per-gib-month 0.023"},
     .run = run_cache,

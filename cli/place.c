@@ -8,12 +8,12 @@
 static const struct stow_option place_options[] = {
     {"origin", "REGION", "where data that is never written lives (default: its first reader's)",
      false},
-    {"placement", "MODE", "fixed (the default) keeps each first copy; free, only the last copy",
+    {"placement", "MODE", "fixed (default) keeps each first copy; free may drop any but the last",
      false},
     {"local-read-usd-per-gib", "USD", "what you would pay for a read to stay in its region", false},
     {"site-region", "SITE=REGION", "the region of a site that has another name", true},
-    {"block-size", "SIZE", "for ranged reads (default 1MiB)", false},
-    {"partial-reads", "RULE", "with no offset, each is a miss (the default), or fetches the whole",
+    {"block-size", "SIZE", "ranged reads are copied in blocks of this (default: 1MiB)", false},
+    {"partial-reads", "RULE", "if they have no offset: miss (default), or whole to fetch the object",
      false},
     {0},
 };

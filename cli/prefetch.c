@@ -14,8 +14,8 @@
 #define PAPER_BLOCK_BYTES (UINT64_C(1) << 20)
 
 static const struct stow_option prefetch_options[] = {
-    {"cache-size", "SIZE", "such as 64GiB, or 5% of the working set", false},
-    {"origin", "REGION", "where the data lives", false},
+    {"cache-size", "SIZE", "required: as 64GiB, or 5% of the working set", false},
+    {"origin", "REGION", "where the data lives, such as aws:us-west-2", false},
     {"region", "REGION", "where it is read", false},
     {"max-extra-cost-percent", "N", "the most to pay over lru for less waiting (default: 50)",
      false},
@@ -23,16 +23,16 @@ static const struct stow_option prefetch_options[] = {
     {"link-gbps", "N", "the speed of the link to the origin (default: 0.64)", false},
     {"stream-gbps", "N", "the most that one request gets of it (default: all)", false},
     {"hit-ms", "N", "the time that the cache itself takes (default: 0)", false},
-    {"egress-usd-per-gib", "N", "in place of the regions' price", false},
-    {"get-usd-per-1000", "N", "in place of the origin's price of GET requests", false},
-    {"cache-usd-per-gib-month", "N", "what cache space costs you, for the monthly total", false},
+    {"egress-usd-per-gib", "USD", "the price of bytes that cross, instead of the regions'", false},
+    {"get-usd-per-1000", "USD", "the price of GETs, instead of the origin's", false},
+    {"cache-usd-per-gib-month", "USD", "what cache space costs you, for a monthly total", false},
     {0},
 };
 
 static const struct stow_option method_options[] = {
     {"train-share", "R", "learn on this share of the reads, score the rest (default: 0.5)", false},
     {"degrees", "N,N...", "the blocks fetched ahead at a time (default: 1,2,4,8,16,32)", false},
-    {"block-size", "SIZE", "(default: 1MiB, or whole objects if there are no offsets)", false},
+    {"block-size", "SIZE", "what is cached as one (default: 1MiB, or with no offsets an object)", false},
     {"radius", "N", "cluster: reads this close count as together (default: 16)", false},
     {"search-limit", "N", "cluster: how many of an object's reads to look at (default: 10000)",
      false},
@@ -167,6 +167,9 @@ static struct stow_fetch_route ask_prices(const struct stow_asking *asking,
 static void default_block_size(const struct stow_asking *asking,
                                struct stow_block_question *question)
 {
+    if (question->block_bytes > 0) {
+        return;
+    }
     if (stow_trace_facts(question->trace)->flags_seen & STOW_HAS_OFFSET) {
         question->block_bytes = PAPER_BLOCK_BYTES;
         stow_ask_record_default(asking, "block_size", "1 MiB", "as in Macaron+ and Pacaca");
@@ -224,19 +227,18 @@ static bool answer_prefetch(const struct stow_asking *asking)
     struct stow_block_question question = stow_ask_block_question(asking);
     struct stow_trace_options options = stow_ask_trace_options(asking);
     options.wants_names = true;
-    question.trace = stow_ask_open_trace(asking, &options, asking->call->arena);
-    if (!question.trace) {
-        return false;
-    }
-    if (question.block_bytes == 0) {
-        default_block_size(asking, &question);
-    }
+    struct stow_arena *scratch = stow_arena_like(call->arena);
+    question.trace = stow_ask_open_trace(asking, &options, scratch);
     cJSON *clusters = NULL;
-    stow_progress(call->observer, "Trying each policy", -1);
-    bool is_answered = stow_answer_prefetch(&question, settings, &route,
-                                            clusters_path ? &clusters : NULL, call->err);
-    stow_progress(call->observer, "Trying each policy", 1);
-    return is_answered && (!clusters_path || save_clusters(call, clusters_path, clusters));
+    if (question.trace) {
+        default_block_size(asking, &question);
+        stow_progress(call->observer, "Trying each policy", -1);
+        stow_answer_prefetch(&question, settings, &route, clusters_path ? &clusters : NULL,
+                             call->err);
+        stow_progress(call->observer, "Trying each policy", 1);
+    }
+    stow_arena_free(scratch);
+    return stow_ok(call->err) && (!clusters_path || save_clusters(call, clusters_path, clusters));
 }
 
 static const char *const prefetch_keys[] = {"origin",

@@ -10,12 +10,12 @@
 #define CEPH_BLOCK_BYTES (UINT64_C(4) << 20)
 
 static const struct stow_option racks_options[] = {
-    {"cache-size", "SIZE", "of each rack's cache: 2TiB, or 10% of the working set", false},
+    {"cache-size", "SIZE", "required: each rack's, as 2TiB or 10% of the working set", false},
     {"rack-gbps", "N", "the speed of a read from the rack's own cache (default: 40)", false},
     {"cluster-gbps", "N", "the speed of a read from another rack (default: 13.3)", false},
     {"lake-gbps", "N", "the speed of a read from the data lake (default: 0.8)", false},
     {"block-size", "SIZE", "objects are cached in blocks of this (default: 4MiB)", false},
-    {"cache-usd-per-gib-month", "N", "what cache space costs you, for a monthly total", false},
+    {"cache-usd-per-gib-month", "USD", "what cache space costs you, for a monthly total", false},
     {0},
 };
 
@@ -45,15 +45,15 @@ static bool answer_racks(const struct stow_asking *asking)
     ask_links(asking, link_gbps);
     struct stow_block_question question = stow_ask_block_question(asking);
     struct stow_trace_options options = stow_ask_trace_options(asking);
-    question.trace = stow_ask_open_trace(asking, &options, asking->call->arena);
-    if (!question.trace) {
-        return false;
-    }
     if (question.block_bytes == 0) {
         question.block_bytes = CEPH_BLOCK_BYTES;
         stow_ask_record_default(asking, "block_size", "4 MiB", "as in Ceph and D3N");
     }
-    return stow_answer_racks(&question, link_gbps, asking->call->err);
+    struct stow_arena *scratch = stow_arena_like(asking->call->arena);
+    question.trace = stow_ask_open_trace(asking, &options, scratch);
+    bool is_answered = question.trace && stow_answer_racks(&question, link_gbps, asking->call->err);
+    stow_arena_free(scratch);
+    return is_answered;
 }
 
 static const char *const racks_keys[] = {"rack_gbps", "cluster_gbps", "lake_gbps",

@@ -19,10 +19,10 @@ static const struct stow_option budget_options[] = {
     {"first-tier", "DEVICE", "the memory (default: FastDRAM)", false},
     {"second-tier", "DEVICE", "the flash (default: FastSSD)", false},
     {"backing-store", "DEVICE", "where the data lives (default: SlowHDD)", false},
-    {"first-tier-usd-per-gib", "N", "the price to buy the first tier's device", false},
-    {"second-tier-usd-per-gib", "N", "the price to buy the second tier's", false},
-    {"first-tier-usd-per-gib-month", "N", "the price to rent the first tier's device", false},
-    {"second-tier-usd-per-gib-month", "N", "the price to rent the second tier's", false},
+    {"first-tier-usd-per-gib", "USD", "the price to buy the first tier's device", false},
+    {"second-tier-usd-per-gib", "USD", "the price to buy the second tier's", false},
+    {"first-tier-usd-per-gib-month", "USD", "the price to rent the first tier's device", false},
+    {"second-tier-usd-per-gib-month", "USD", "the price to rent the second tier's", false},
     {0},
 };
 

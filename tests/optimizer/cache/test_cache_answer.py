@@ -121,6 +121,12 @@ def write_plan(folder, name, **entry):
     return folder / name
 
 
+def test_a_bad_sample_rate_is_found_before_any_trace_is_read(tmp_path):
+    first = {"name": "first", "trace": "absent.csv", "egress_usd_per_gib": 1}
+    spec = {"stowage_spec": 1, "caches": [first, first | {"name": "last", "sample_rate": 2}]}
+    assert "sample_rate" in refusal("plan", write_json(tmp_path / "spec.json", spec))
+
+
 def test_a_plan_holds_the_answer_and_every_format_adds_up(tmp_path):
     path = write_plan(tmp_path, "plan.json")
     plan, alone = read_json(path), answer("cache", HOT, *REGIONS)
