@@ -2,18 +2,22 @@
 
 #include <assert.h>
 
-void stow_holdings_start(struct stow_holdings *holdings, const struct stow_network *network,
-                         struct stow_evidence *const *evidence, double span_s,
-                         struct stow_arena *arena)
+void stow_holdings_start(struct stow_holdings *holdings, struct stow_locals *locals, size_t index,
+                         double span_s, struct stow_arena *arena)
 {
+    const struct stow_network *network = locals->network;
     holdings->account = (struct stow_account){
         .network = network,
         .links = STOW_NEW(arena, struct stow_traffic, network->count * network->count)};
+    holdings->locals = locals;
     holdings->copies = (struct stow_slots){.arena = arena};
     for (size_t region = 0; region < network->count; region++) {
-        holdings->stocks[region] =
-            stow_stock_new(network->billings[region], &evidence[region]->trails, span_s, arena);
-        holdings->account.ledgers[region] = holdings->stocks[region].ledger;
+        struct stow_stock *stock = &holdings->stocks[region];
+        *stock = stow_stock_new(network->billings[region], &locals->evidence[region]->trails,
+                                span_s, arena);
+        stock->holders = &locals->holders[region];
+        stock->bit = (stow_holders)(1U << index);
+        holdings->account.ledgers[region] = stock->ledger;
     }
 }
 
@@ -44,11 +48,24 @@ static void save_first_rent(struct stow_holdings *holdings, const struct stow_ve
     stow_ledger_hold(holdings->account.ledgers[version->home], time_s, -sign * bytes);
 }
 
+static double stocked_bytes(struct stow_holdings *holdings, uint32_t copy, size_t region)
+{
+    return stow_stock_held(&holdings->stocks[region],
+                           stow_local_copy(holdings->locals, copy, region));
+}
+
+static void put_stocked(struct stow_holdings *holdings, const struct stow_step *step, size_t region)
+{
+    stow_stock_put(&holdings->stocks[region],
+                   stow_local_copy(holdings->locals, step->access->copy, region), step->after.bytes,
+                   step->access->time_s);
+}
+
 static void drop_stocked(struct stow_holdings *holdings, uint32_t copy, size_t region,
                          double time_s)
 {
-    struct stow_stock *stock = &holdings->stocks[region];
-    stow_stock_drop(stock, copy, stow_stock_held(stock, copy), time_s);
+    stow_stock_drop(&holdings->stocks[region], stow_local_copy(holdings->locals, copy, region),
+                    stocked_bytes(holdings, copy, region), time_s);
 }
 
 void stow_holdings_drop(struct stow_holdings *holdings, uint32_t copy,
@@ -86,7 +103,7 @@ static void grow(struct stow_holdings *holdings, struct stow_holding *holding,
     save_first_rent(holdings, &read->before, access->time_s, -1);
     save_first_rent(holdings, &read->after, access->time_s, 1);
     drop_stocked(holdings, access->copy, keeper, access->time_s);
-    stow_stock_put(&holdings->stocks[keeper], access->copy, read->after.bytes, access->time_s);
+    put_stocked(holdings, read, keeper);
     if (keeper != home) {
         stow_account_fetch(&holdings->account, home, keeper, access->time_s,
                            (struct stow_fetched){1, read->after.bytes - read->before.bytes});
@@ -101,7 +118,7 @@ void stow_holdings_prepare(struct stow_holdings *holdings, const struct stow_ste
     } else if (read->after.bytes > read->before.bytes) {
         grow(holdings, holding, read);
     }
-    holdings->reader_bytes = stow_stock_held(&holdings->stocks[read->region], read->access->copy);
+    holdings->reader_bytes = stocked_bytes(holdings, read->access->copy, read->region);
 }
 
 static void fetch(struct stow_holdings *holdings, const struct stow_holding *holding,
@@ -110,7 +127,7 @@ static void fetch(struct stow_holdings *holdings, const struct stow_holding *hol
     const struct stow_copy_access *access = read->access;
     stow_regions sources = holding->whole;
     STOW_EACH_REGION (region, holding->holders & ~holding->whole & ~stow_only(read->region)) {
-        if (stow_stock_held(&holdings->stocks[region], access->copy) >= access->bytes) {
+        if (stocked_bytes(holdings, access->copy, region) >= access->bytes) {
             sources |= stow_only(region);
         }
     }
@@ -134,7 +151,8 @@ void stow_holdings_serve(struct stow_holdings *holdings, const struct stow_step 
         return;
     }
     keeps = !is_blind && (keeps || must_stay(holdings, holding, &read->after, read->region));
-    struct stow_fetched fetched = stow_stock_read(stock, access, holdings->reader_bytes, keeps);
+    struct stow_copy_access local = stow_local_access(holdings->locals, access, read->region);
+    struct stow_fetched fetched = stow_stock_read(stock, &local, holdings->reader_bytes, keeps);
     if (holdings->reader_bytes < access->bytes) {
         fetch(holdings, holding, read, fetched);
     }
@@ -178,7 +196,7 @@ void stow_holdings_push(struct stow_holdings *holdings, const struct stow_step *
     struct stow_holding *holding = stow_holding_of(holdings, access->copy);
     stow_account_fetch(&holdings->account, write->after.home, to, access->time_s,
                        (struct stow_fetched){1, write->after.bytes});
-    stow_stock_put(&holdings->stocks[to], access->copy, write->after.bytes, access->time_s);
+    put_stocked(holdings, write, to);
     holding->holders |= stow_only(to);
     holding->whole |= stow_only(to);
 }

@@ -7,8 +7,7 @@
 #ifndef STOW_OPTIMIZER_PLACEMENT_HOLDINGS_H
 #define STOW_OPTIMIZER_PLACEMENT_HOLDINGS_H
 
-#include "optimizer/cache/learning/evidence.h"
-#include "optimizer/placement/steps.h"
+#include "optimizer/placement/locals.h"
 
 struct stow_holding {
     stow_regions holders;
@@ -18,15 +17,15 @@ struct stow_holding {
 
 struct stow_holdings {
     struct stow_account account;
-    struct stow_stock stocks[STOW_MOST_REGIONS];
+    struct stow_locals *locals;
+    struct stow_stock stocks[STOW_MOST_REGIONS]; /* By local number. */
     struct stow_slots copies;
     double reader_bytes; /* What the reader held of the copy that is being read. */
 };
 
-/* `evidence` has an item for each region. */
-void stow_holdings_start(struct stow_holdings *holdings, const struct stow_network *network,
-                         struct stow_evidence *const *evidence, double span_s,
-                         struct stow_arena *arena);
+/* `index` differs between the holdings that share `locals`. */
+void stow_holdings_start(struct stow_holdings *holdings, struct stow_locals *locals, size_t index,
+                         double span_s, struct stow_arena *arena);
 
 static inline struct stow_holding *stow_holding_of(struct stow_holdings *holdings, uint32_t copy)
 {

@@ -1,9 +1,11 @@
 #include "optimizer/placement/replay.h"
 
+_Static_assert(1 << STOW_PLACE_POLICIES <= STOW_HELD_UNEVENLY, "each policy needs a holder's bit");
+
 struct run {
     const struct stow_network *network;
     struct stow_place_replay *replay;
-    struct stow_evidence *evidence[STOW_MOST_REGIONS];
+    struct stow_locals *locals;
     double due_s;
 };
 
@@ -12,17 +14,13 @@ static void start(struct run *run, struct stow_arena *arena)
     const struct stow_network *network = run->network;
     struct stow_place_replay *replay = run->replay;
     replay->first_copies = stow_account_new(network, replay->span_s, arena);
-    for (size_t region = 0; region < network->count; region++) {
-        run->evidence[region] = stow_evidence_new(
-            network->billings[region], stow_longest_break_even_s(network, region), arena);
-    }
+    run->locals = stow_locals_new(network, arena);
     for (size_t i = 0; i < STOW_PLACE_POLICIES; i++) {
         struct stow_placer *placer = &replay->placers[i];
         placer->policy = stow_place_policies[i];
-        stow_holdings_start(&placer->holdings, network, run->evidence, replay->span_s, arena);
+        stow_holdings_start(&placer->holdings, run->locals, i, replay->span_s, arena);
         if (stow_is_timed(placer->policy)) {
-            stow_timers_start(&placer->timers, placer->policy, &placer->holdings, run->evidence,
-                              arena);
+            stow_timers_start(&placer->timers, placer->policy, &placer->holdings, arena);
         } else if (placer->policy->start) {
             placer->state = placer->policy->start(network, arena);
         }
@@ -52,7 +50,8 @@ static void note_use(struct run *run, const struct stow_step *use)
             stow_timers_watch(&placer->timers, use);
         }
     }
-    stow_evidence_use(run->evidence[use->region], use->access);
+    struct stow_copy_access local = stow_local_access(run->locals, use->access, use->region);
+    stow_evidence_use(run->locals->evidence[use->region], &local);
 }
 
 /* Copies outside the set go, once the set itself has a whole one. */
@@ -136,7 +135,8 @@ static void replay_change(struct run *run, const struct stow_step *change)
         stow_holdings_renew(&placer->holdings, change);
     }
     for (size_t region = 0; region < run->network->count; region++) {
-        stow_evidence_change(run->evidence[region], access);
+        struct stow_copy_access local = stow_local_access(run->locals, access, region);
+        stow_evidence_change(run->locals->evidence[region], &local);
     }
     if (change->after.is_live) {
         replay->written_bytes[change->region] += access->asked_bytes;
@@ -153,10 +153,7 @@ static void replay_change(struct run *run, const struct stow_step *change)
 
 STOW_PREFETCHER void prefetch(const struct run *run, uint32_t copy)
 {
-    size_t count = run->network->count;
-    for (size_t region = 0; region < count; region++) {
-        stow_slot_prefetch(&run->evidence[region]->trails, copy);
-    }
+    stow_slot_prefetch(&run->locals->numbers, copy);
     for (size_t i = 0; i < STOW_PLACE_POLICIES; i++) {
         const struct stow_placer *placer = &run->replay->placers[i];
         stow_slot_prefetch(&placer->holdings.copies, copy);

@@ -6,8 +6,7 @@ static bool is_same_price(const struct stow_route *left, const struct stow_route
            left->fetch_usd == right->fetch_usd;
 }
 
-static void add_link(struct stow_timers *timers, size_t from, size_t to,
-                     struct stow_evidence *evidence, struct stow_arena *arena)
+static void add_link(struct stow_timers *timers, size_t from, size_t to, struct stow_arena *arena)
 {
     const struct stow_network *network = timers->holdings->account.network;
     const struct stow_route *route = stow_route_of(network, from, to);
@@ -20,7 +19,7 @@ static void add_link(struct stow_timers *timers, size_t from, size_t to,
         timers->first_rules[to + 1]++;
         *rule = (struct stow_rule){.policy = timers->policy->basis,
                                    .arena = arena,
-                                   .evidence = evidence,
+                                   .evidence = timers->holdings->locals->evidence[to],
                                    .route = *route,
                                    .hit_usd_per_byte = network->local_usd_per_byte};
         stow_rule_start(rule);
@@ -29,8 +28,7 @@ static void add_link(struct stow_timers *timers, size_t from, size_t to,
 }
 
 void stow_timers_start(struct stow_timers *timers, const struct stow_place_policy *policy,
-                       struct stow_holdings *holdings, struct stow_evidence *const *evidence,
-                       struct stow_arena *arena)
+                       struct stow_holdings *holdings, struct stow_arena *arena)
 {
     const struct stow_network *network = holdings->account.network;
     size_t link_count = network->count * network->count;
@@ -42,7 +40,7 @@ void stow_timers_start(struct stow_timers *timers, const struct stow_place_polic
     for (size_t to = 0; to < network->count; to++) {
         timers->first_rules[to + 1] = timers->first_rules[to];
         STOW_EACH_REGION (from, stow_all_regions(network) & ~stow_only(to)) {
-            add_link(timers, from, to, evidence[to], arena);
+            add_link(timers, from, to, arena);
         }
     }
 }
@@ -77,6 +75,18 @@ static size_t longest_lived(const struct stow_timers *timers, stow_regions holde
     return longest;
 }
 
+/* `source` is as in `sources`. */
+static double held_expiry_s(const struct stow_timers *timers, uint32_t copy, size_t region,
+                            uint8_t source)
+{
+    if (source == 0) {
+        return INFINITY;
+    }
+    struct stow_holdings *holdings = timers->holdings;
+    return stow_rule_expiry_s(rule_of(timers, source - 1U, region), &holdings->stocks[region],
+                              stow_local_copy(holdings->locals, copy, region));
+}
+
 void stow_timers_sweep(struct stow_timers *timers, uint32_t copy,
                        const struct stow_version *version, double now_s)
 {
@@ -89,10 +99,7 @@ void stow_timers_sweep(struct stow_timers *timers, uint32_t copy,
         if (holding.has_first && holding.holders == stow_only(version->home)) {
             sources[region] = 0;
         }
-        timers->expiries_s[region] =
-            sources[region] == 0 ? INFINITY
-                                 : stow_rule_expiry_s(rule_of(timers, sources[region] - 1U, region),
-                                                      &holdings->stocks[region], copy);
+        timers->expiries_s[region] = held_expiry_s(timers, copy, region, sources[region]);
         expired |= now_s > timers->expiries_s[region] + STOW_TIME_SLACK_S ? stow_only(region) : 0;
     }
     if (expired && !(holding.whole & ~expired)) {
@@ -111,14 +118,17 @@ void stow_timers_watch(struct stow_timers *timers, const struct stow_step *use)
     if (!timers->policy->watch) {
         return;
     }
+    struct stow_copy_access local =
+        stow_local_access(timers->holdings->locals, use->access, use->region);
     for (size_t i = timers->first_rules[use->region]; i < timers->first_rules[use->region + 1];
          i++) {
         struct stow_rule *rule = &timers->rules[i];
-        timers->policy->watch(rule, stow_trail_of(rule->evidence, use->access->copy), use->access);
+        timers->policy->watch(rule, stow_trail_of(rule->evidence, local.copy), &local);
     }
 }
 
-/* When the copy in `to` would end by one link's rule; minus infinity if it would not be kept. */
+/* When the copy in `to` would end by one link's rule; minus infinity if it would not be kept.
+ * `use` has the copy's number in `to`. */
 static double end_by_link(struct stow_timers *timers, size_t from, size_t to,
                           const struct stow_copy_access *use, bool is_held)
 {
@@ -144,11 +154,12 @@ static bool set_timer(struct stow_timers *timers, const struct stow_step *read,
         return true;
     }
     bool is_held = holding->holders & stow_only(to);
+    struct stow_copy_access local = stow_local_access(timers->holdings->locals, read->access, to);
     size_t fallback = longest_lived(timers, others);
     double fallback_s = INFINITY;
     double soonest_s = INFINITY;
     STOW_EACH_REGION (from, others) {
-        double end_s = end_by_link(timers, from, to, read->access, is_held);
+        double end_s = end_by_link(timers, from, to, &local, is_held);
         fallback_s = from == fallback ? end_s : fallback_s;
         if (end_s <= timers->expiries_s[from] && (*source == 0 || end_s < soonest_s)) {
             soonest_s = end_s;
@@ -173,7 +184,8 @@ static void release_last_copies(struct stow_timers *timers, const struct stow_st
             continue;
         }
         *source = (uint8_t)(read->region + 1);
-        if (end_by_link(timers, read->region, region, access, true) < access->time_s) {
+        struct stow_copy_access local = stow_local_access(timers->holdings->locals, access, region);
+        if (end_by_link(timers, read->region, region, &local, true) < access->time_s) {
             stow_holdings_drop(timers->holdings, access->copy, &read->after, region,
                                access->time_s);
         }

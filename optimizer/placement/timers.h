@@ -23,8 +23,7 @@ struct stow_timers {
 };
 
 void stow_timers_start(struct stow_timers *timers, const struct stow_place_policy *policy,
-                       struct stow_holdings *holdings, struct stow_evidence *const *evidence,
-                       struct stow_arena *arena);
+                       struct stow_holdings *holdings, struct stow_arena *arena);
 
 /* Makes the decisions that are due. Returns when the next is. */
 double stow_timers_decide(struct stow_timers *timers, double now_s);

@@ -18,7 +18,8 @@ struct stow_place_policy {
     const char *summary;
     const char *action; /* If it is recommended: in a few words, and in a sentence or two. */
     const char *advice;
-    /* For a timed one, or NULL: each use in the rule's region, before the trail includes it. */
+    /* For a timed one, or NULL: each use in the rule's region, before the trail includes it.
+     * Like all that a rule is shown, it has the copy's local number (locals.h). */
     void (*watch)(struct stow_rule *rule, const struct stow_trail *trail,
                   const struct stow_copy_access *use);
     /* For the other kind. `start` may be NULL, and else gives the state. */
