@@ -1,6 +1,6 @@
 #include "optimizer/placement/oracle/search.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 #include "base/random.h"
 
@@ -19,6 +19,21 @@ struct way {
     uint8_t turn; /* Its parent's index times STOW_MOVES, plus its move. */
 };
 
+/* One read, served from one region. */
+struct supply {
+    stow_regions holder; /* The reader itself, for a hit. */
+    size_t source;       /* As in a service. */
+    double usd;
+};
+
+/* What one read costs from each region, cheapest first. All the ways share it, and it is worked out
+ * only as far as one of them needs. */
+struct supplies {
+    struct supply items[STOW_MOST_REGIONS];
+    size_t count;
+    stow_regions unlisted;
+};
+
 struct stow_life_search {
     struct stow_arena *arena;
     const struct stow_life *life;
@@ -30,6 +45,8 @@ struct stow_life_search {
     double saving_usd[STOW_MOST_REGIONS]; /* The least that a hit then saves. */
     struct way ways[MOST_WAYS];
     size_t way_count;
+    stow_regions held;              /* In any way. */
+    struct supplies supplies[2][2]; /* By whether the reader holds a copy, and whether it keeps. */
     struct way candidates[MOST_CANDIDATES];
     size_t candidate_count;
     uint16_t table[TABLE_SLOTS]; /* From holders to a candidate, plus one. */
@@ -108,6 +125,40 @@ static double service_usd(const struct stow_life *life, const struct stow_servic
     return stow_route_usd(stow_route_of(life->network, from, reader), service->usage);
 }
 
+static void clear_supplies(struct stow_life_search *search, size_t reader)
+{
+    stow_regions others = search->held & ~stow_only(reader);
+    for (size_t keeps = 0; keeps < 2; keeps++) {
+        search->supplies[false][keeps].count = 0;
+        search->supplies[false][keeps].unlisted = others;
+        search->supplies[true][keeps].count = 0;
+        search->supplies[true][keeps].unlisted = others | stow_only(reader);
+    }
+}
+
+static const struct supply *cheapest_supply(struct stow_life_search *search,
+                                            const struct stow_copy_access *read,
+                                            stow_regions holders, bool keeps)
+{
+    bool is_held = holders & stow_only(read->site);
+    struct supplies *supplies = &search->supplies[is_held][keeps];
+    for (size_t i = 0;; i++) {
+        struct supply *supply = &supplies->items[i];
+        if (i == supplies->count) {
+            struct stow_service service =
+                stow_life_serve(search->life, &search->sizes, read, supplies->unlisted, keeps);
+            size_t holder = service.source == STOW_NO_REGION ? read->site : service.source;
+            *supply = (struct supply){stow_only(holder), service.source,
+                                      service_usd(search->life, &service, read->site)};
+            supplies->unlisted &= ~supply->holder;
+            supplies->count++;
+        }
+        if (holders & supply->holder) {
+            return supply;
+        }
+    }
+}
+
 static void branch(struct stow_life_search *search, size_t parent,
                    const struct stow_copy_access *read, bool keeps)
 {
@@ -119,55 +170,88 @@ static void branch(struct stow_life_search *search, size_t parent,
     if (keeps ? read->kind == STOW_ACCESS_BLIND_READ && !is_held : needed & stow_only(read->site)) {
         return;
     }
-    struct stow_service service = stow_life_serve(life, &search->sizes, read, way->holders, keeps);
-    double usd = way->usd + service_usd(life, &service, read->site);
-    unsigned last_drop = service.source == STOW_NO_REGION ? 0 : STOW_SOURCE_DROPS;
+    const struct supply *supply = cheapest_supply(search, read, way->holders, keeps);
+    double usd = way->usd + supply->usd;
+    unsigned last_drop = supply->source == STOW_NO_REGION ? 0 : STOW_SOURCE_DROPS;
     for (unsigned drop = 0; drop <= last_drop; drop += STOW_SOURCE_DROPS) {
         unsigned move = drop | (keeps ? STOW_READER_KEEPS : 0);
-        stow_regions holders = stow_after_move(way->holders, read->site, service.source, move);
+        stow_regions holders = stow_after_move(way->holders, read->site, supply->source, move);
         if ((holders & needed) == needed && holders & search->sizes.whole) {
             offer(search, (struct way){.usd = usd,
+                                       .rank_usd = usd,
                                        .holders = holders,
                                        .turn = (uint8_t)(parent * STOW_MOVES + move)});
         }
     }
 }
 
-static int compare_ranks(const void *left_item, const void *right_item)
+/* `usd` if the way holds a copy there, and else 0. A branch on that would be guessed wrong half the
+ * time. */
+static inline double if_held(const struct way *way, size_t region, double usd)
 {
-    const struct way *left = left_item;
-    const struct way *right = right_item;
-    if (left->rank_usd != right->rank_usd) {
-        return left->rank_usd < right->rank_usd ? -1 : 1;
-    }
-    return left->holders < right->holders ? -1 : left->holders > right->holders;
+    const double amounts_usd[] = {0, usd};
+    return amounts_usd[way->holders >> region & 1];
 }
 
 /* A way is credited with what each of its copies is sure to save at its next read. */
-static void keep_most_promising(struct stow_life_search *search, double now_s)
+static void rank_candidates(struct stow_life_search *search, double now_s)
 {
-    double credits_usd[STOW_MOST_REGIONS] = {0};
     STOW_EACH_REGION (region, search->involved) {
+        if (!(search->saving_usd[region] > 0)) {
+            continue;
+        }
         double rent_usd = search->sizes.rent_usd_per_s[region] * (search->next_s[region] - now_s);
-        credits_usd[region] =
-            search->saving_usd[region] > 0 ? fmax(search->saving_usd[region] - rent_usd, 0) : 0;
-    }
-    for (size_t i = 0; i < search->candidate_count; i++) {
-        struct way *way = &search->candidates[i];
-        way->rank_usd = way->usd;
-        STOW_EACH_REGION (region, way->holders) {
-            way->rank_usd -= credits_usd[region];
+        double credit_usd = fmax(search->saving_usd[region] - rent_usd, 0);
+        for (size_t i = 0; i < search->candidate_count; i++) {
+            struct way *way = &search->candidates[i];
+            way->rank_usd -= if_held(way, region, credit_usd);
         }
     }
-    qsort(search->candidates, search->candidate_count, sizeof *search->candidates, compare_ranks);
-    search->candidate_count = MOST_WAYS;
+}
+
+static inline bool ranks_before(const struct way *way, const struct way *other)
+{
+    return way->rank_usd != other->rank_usd ? way->rank_usd < other->rank_usd
+                                            : way->holders < other->holders;
+}
+
+/* By insertion, since candidates come nearly in the order of their parents. */
+static void keep_best_ranked(struct stow_life_search *search)
+{
+    struct way *ways = search->ways;
+    size_t count = 0;
+    for (size_t i = 0; i < search->candidate_count; i++) {
+        struct way way = search->candidates[i];
+        if (count == MOST_WAYS && !ranks_before(&way, &ways[count - 1])) {
+            continue;
+        }
+        count += count < MOST_WAYS;
+        size_t place = count - 1;
+        for (; place > 0 && ranks_before(&way, &ways[place - 1]); place--) {
+            ways[place] = ways[place - 1];
+        }
+        ways[place] = way;
+    }
+    search->way_count = count;
+}
+
+static void keep_most_promising(struct stow_life_search *search, double now_s)
+{
+    if (search->candidate_count > MOST_WAYS) {
+        rank_candidates(search, now_s);
+        keep_best_ranked(search);
+    } else {
+        search->way_count = search->candidate_count;
+        memcpy(search->ways, search->candidates, search->way_count * sizeof *search->ways);
+    }
 }
 
 static void pay_rent(struct stow_life_search *search, double seconds)
 {
-    for (size_t i = 0; i < search->way_count; i++) {
-        STOW_EACH_REGION (region, search->ways[i].holders) {
-            search->ways[i].usd += search->sizes.rent_usd_per_s[region] * seconds;
+    STOW_EACH_REGION (region, search->held) {
+        double rent_usd = search->sizes.rent_usd_per_s[region] * seconds;
+        for (size_t i = 0; i < search->way_count; i++) {
+            search->ways[i].usd += if_held(&search->ways[i], region, rent_usd);
         }
     }
 }
@@ -178,6 +262,7 @@ static void advance(struct stow_life_search *search, const struct stow_life_read
     if (read->access.kind == STOW_ACCESS_READ) {
         look_ahead(search, read);
     }
+    clear_supplies(search, read->access.site);
     search->candidate_count = 0;
     for (size_t parent = 0; parent < search->way_count; parent++) {
         branch(search, parent, &read->access, false);
@@ -186,15 +271,13 @@ static void advance(struct stow_life_search *search, const struct stow_life_read
     for (size_t i = 0; i < search->candidate_count; i++) {
         search->table[search->candidates[i].slot] = 0;
     }
-    if (search->candidate_count > MOST_WAYS) {
-        keep_most_promising(search, read->access.time_s);
-    }
-    search->way_count = search->candidate_count;
+    keep_most_promising(search, read->access.time_s);
+    search->held = 0;
     search->turns.items =
         stow_reserve(search->arena, search->turns.items, search->turns.count + MOST_WAYS + 1,
                      sizeof *search->turns.items, &search->turns.capacity);
     for (size_t i = 0; i < search->way_count; i++) {
-        search->ways[i] = search->candidates[i];
+        search->held |= search->ways[i].holders;
         search->turns.items[search->turns.count++] = search->ways[i].turn;
     }
     search->turns.items[search->turns.count++] = (uint8_t)search->way_count;
@@ -223,6 +306,7 @@ void stow_life_search(struct stow_life_search *search, struct stow_life *life)
     stow_sizes_start(&search->sizes, life);
     search->ways[0] = (struct way){.holders = stow_only(life->version.home)};
     search->way_count = 1;
+    search->held = search->ways[0].holders;
     search->turns.count = 0;
     for (size_t i = 0; i < life->read_count; i++) {
         advance(search, &life->reads[i]);
