@@ -34,7 +34,8 @@ static struct settings read_settings(const struct stow_asking *asking)
 {
     static const char *const placements[] = {"fixed", "free", NULL};
     static const char *const partial_rules[] = {"miss", "whole", NULL};
-    struct settings settings = {.problem.accesses.observer = asking->call->observer};
+    struct settings settings = {.problem.accesses.observer = asking->call->observer,
+ .problem.threads = asking->call->threads};
     struct stow_network *network = &settings.problem.network;
     network->is_free = stow_ask_choice(asking, "placement", placements, 0,
                                        "a copy stays where its object was written") == 1;

@@ -11,6 +11,7 @@ struct stow_place_problem {
     struct stow_network network;
     const uint8_t *site_regions; /* By site. */
     struct stow_access_settings accesses;
+    size_t threads;
 };
 
 /* Fills in `plan`, a document of kind "place" (schemas/place.schema.json). */

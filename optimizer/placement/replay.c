@@ -187,7 +187,7 @@ struct stow_place_replay *stow_place_replay(const struct stow_place_problem *pro
     struct run run = {.network = &problem->network, .replay = replay};
     start(&run, arena);
     struct stow_steps *steps = stow_steps_start(problem, arena, err);
-    for (struct stow_step step; stow_steps_next(steps, &step); replay->step_count++) {
+    for (struct stow_step step; stow_steps_next(steps, &step);) {
         prefetch(&run, step.coming->copy);
         if (step.access->time_s >= run.due_s) {
             decide(&run, step.access->time_s);

@@ -14,7 +14,6 @@ struct stow_placer {
 
 struct stow_place_replay {
     double span_s;
-    double step_count;
     struct stow_placer placers[STOW_PLACE_POLICIES];
     struct stow_account first_copies; /* In no placer's account yet. */
     struct stow_demand reads[STOW_MOST_REGIONS];

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "base/parallel.h"
 #include "optimizer/placement/oracle/oracle.h"
 
 /* Two sums of the same costs in different orders differ by less. */
@@ -44,17 +45,51 @@ static void bound_oracle(struct stow_place_study *study)
     }
 }
 
+/* On one thread the oracle goes first, so that its memory is free again before the replay's is
+ * taken. */
+enum {
+    ORACLE_JOB,
+    REPLAY_JOB,
+    JOB_COUNT,
+};
+
+struct jobs {
+    const struct stow_place_problem *problem;
+    struct stow_arena *arenas[JOB_COUNT];
+    struct stow_error errors[JOB_COUNT];
+    struct stow_account oracle;
+    struct stow_place_replay *replay;
+};
+
+static void run_job(void *context, size_t index)
+{
+    struct jobs *jobs = context;
+    if (index == REPLAY_JOB) {
+        jobs->replay = stow_place_replay(jobs->problem, jobs->arenas[index], &jobs->errors[index]);
+        return;
+    }
+    struct stow_place_problem problem = *jobs->problem;
+    if (problem.threads > 1) {
+        problem.accesses.observer = NULL; /* It is the replay's. */
+    }
+    jobs->oracle =
+        stow_account_new(&jobs->problem->network, stow_trace_span_s(problem.trace), jobs->arenas[index]);
+    stow_place_oracle(&problem, &jobs->oracle, jobs->arenas[index], &jobs->errors[index]);
+}
+
 struct stow_place_study *stow_place_study(const struct stow_place_problem *problem,
                                           struct stow_arena *arena, struct stow_error *err)
 {
-    struct stow_place_replay *replay = stow_place_replay(problem, arena, err);
-    if (!replay) {
-        return NULL;
+    struct jobs jobs = {.problem = problem,
+                        .arenas = {stow_arena_child(arena), stow_arena_child(arena)}};
+    stow_parallel_for(problem->threads, JOB_COUNT, run_job, &jobs);
+    for (size_t i = 0; i < JOB_COUNT; i++) {
+        if (!stow_ok(&jobs.errors[i])) {
+            stow_error_set(err, jobs.errors[i].code, "%s", jobs.errors[i].message);
+            return NULL;
+        }
     }
-    struct stow_account oracle = stow_account_new(&problem->network, replay->span_s, arena);
-    if (!stow_place_oracle(problem, replay->step_count, &oracle, arena, err)) {
-        return NULL;
-    }
+    struct stow_place_replay *replay = jobs.replay;
     struct stow_place_study *study = STOW_NEW(arena, struct stow_place_study, 1);
     study->problem = problem;
     study->replay = replay;
@@ -65,7 +100,7 @@ struct stow_place_study *stow_place_study(const struct stow_place_problem *probl
         study->statements[i] = price(study, &replay->placers[i].holdings.account, arena);
     }
     study->first_copies = stow_account_statement(&replay->first_copies, arena).total;
-    study->oracle = price(study, &oracle, arena).total;
+    study->oracle = price(study, &jobs.oracle, arena).total;
     bound_oracle(study);
     recommend(study);
     return study;

@@ -135,14 +135,28 @@ static void follow_caches(const struct stow_place_problem *problem, struct stow_
     }
 }
 
-bool stow_place_oracle(const struct stow_place_problem *problem, double step_count,
-                       struct stow_account *account, struct stow_arena *model,
-                       struct stow_error *err)
+static uint32_t count_shares(const struct stow_place_problem *problem,
+                             const struct stow_arena *model, struct stow_error *err)
 {
-    bool is_cache = problem->network.count == 2 && !problem->network.is_free;
-    uint32_t shares = is_cache ? 1 : (uint32_t)fmin(ceil(step_count / STEPS_IN_PASS), MOST_PASSES);
+    struct stow_arena *arena = stow_arena_like(model);
+    struct stow_accesses *source =
+        stow_accesses_start(problem->trace, problem->accesses, arena, err);
+    const struct stow_copy_access *accesses = NULL;
+    double step_count = 0;
+    for (size_t count = 0; stow_accesses_next(source, &accesses, &count);) {
+        step_count += (double)count;
+    }
+    stow_arena_free(arena);
+    return (uint32_t)fmin(ceil(step_count / STEPS_IN_PASS), MOST_PASSES);
+}
+
+bool stow_place_oracle(const struct stow_place_problem *problem, struct stow_account *account,
+                       const struct stow_arena *model, struct stow_error *err)
+{
     struct stow_place_problem quiet = *problem;
     quiet.accesses.observer = NULL;
+    bool is_cache = problem->network.count == 2 && !problem->network.is_free;
+    uint32_t shares = is_cache ? 1 : count_shares(&quiet, model, err);
     for (uint32_t share = 0; share < shares && stow_ok(err); share++) {
         struct stow_arena *arena = stow_arena_like(model);
         if (is_cache) {

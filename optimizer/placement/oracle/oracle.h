@@ -13,10 +13,8 @@ static inline bool stow_is_oracle_proven(const struct stow_network *network)
     return network->count <= 2 && !network->is_free;
 }
 
-/* Enters its usage as a policy's is entered, without the first copies. `step_count` is that of the
- * whole trace. */
-bool stow_place_oracle(const struct stow_place_problem *problem, double step_count,
-                       struct stow_account *account, struct stow_arena *model,
-                       struct stow_error *err);
+/* Enters its usage as a policy's is entered, without the first copies. */
+bool stow_place_oracle(const struct stow_place_problem *problem, struct stow_account *account,
+                       const struct stow_arena *model, struct stow_error *err);
 
 #endif
