@@ -186,11 +186,21 @@ struct stow_cache_study *stow_cache_replay(const struct stow_cache_problem *vari
     return is_done ? study : NULL;
 }
 
+/* With no read to time, every policy would seem to meet the target. */
+static bool require_timed_reads(const struct stow_cache_study *study, struct stow_error *err)
+{
+    return !study->settings.latencies || study->replay->timings[0]->sums.reads > 0 ||
+           stow_fail(err, STOW_EINPUT,
+                     "latency is measured after the cold start, and %s has no read in the second "
+                     "half of its time; give a longer trace, or ask for no latency",
+                     stow_trace_facts(study->problem->trace)->name);
+}
+
 struct stow_cache_study *stow_cache_study(const struct stow_cache_problem *variant,
                                           struct stow_arena *arena, struct stow_error *err)
 {
     struct stow_cache_study *study = stow_cache_replay(variant, arena, err);
-    if (!study) {
+    if (!study || !require_timed_reads(study, err)) {
         return NULL;
     }
     for (size_t i = 0; i < study->replay->policy_count; i++) {

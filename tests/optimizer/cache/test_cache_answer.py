@@ -98,6 +98,12 @@ def test_a_latency_buys_the_least_memory_that_meets_it():
     assert "the nearest is" in refusal("cache", HOT, *REGIONS, "--latency-ms", 0.001, status=3)
 
 
+@pytest.mark.parametrize("last", [[0, "read", "a", GIB], [DAY, "write", "a", GIB]])
+def test_no_latency_is_claimed_for_reads_that_were_never_timed(tmp_path, last):
+    path = write_trace(tmp_path / "t.csv", [[0, "read", "a", GIB], last])
+    assert "no read in the second half" in refusal("cache", path, *REGIONS, "--latency-ms", 1)
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
