@@ -91,6 +91,11 @@ static void put_cautions(const struct stow_place_study *study, struct stow_plan 
     const struct stow_place_problem *problem = study->problem;
     const struct stow_access_counts *counts = &study->replay->counts;
     stow_warn_of_accesses(problem->trace, counts, plan);
+    double warm_reads = 0;
+    for (size_t region = 0; region < problem->network.count; region++) {
+        warm_reads += study->replay->warm_reads[region].reads;
+    }
+    stow_warn_of_uneven_halves(study->replay->span_s, study->reads.reads, warm_reads, plan);
     if (problem->network.count == 1) {
         stow_plan_warn(plan,
                        "Every request is in %s, so nothing crosses. If the data lives "

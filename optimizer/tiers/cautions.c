@@ -1,5 +1,9 @@
 #include "optimizer/tiers/cautions.h"
 
+enum {
+    FEWEST_SAMPLED_BLOCKS = 1000 /* Chance alone then moves the working set by about 3%. */
+};
+
 struct review {
     const struct stow_tier_request *request;
     const struct stow_tier_model *model;
@@ -60,6 +64,11 @@ static void review_trace(const struct review *review)
     if (flags & STOW_EDGE_HIT) {
         stow_plan_warn(review->plan, "Reads that a CDN's edge answered are counted too, as if "
                                      "these tiers took the CDN's place.");
+    }
+    if (review->facts->sample_rate < 1 && review->facts->object_count < FEWEST_SAMPLED_BLOCKS) {
+        stow_plan_warn(review->plan,
+                       "The sample has only %s, too few to tell what misses. Raise the sample rate.",
+                       stow_count_text(review->arena, (double)review->facts->object_count, "block"));
     }
     if (histogram->unit_bytes != review->request->allocation_bytes) {
         stow_plan_warn(review->plan, "The working set is so large that sizes go in steps of %s.",

@@ -1,4 +1,4 @@
-"""No planner leaves out a read, or guesses where it lay, without saying so."""
+"""No planner leaves out a read, guesses where it lay, or scales up a lull, without saying so."""
 
 import pytest
 from support.program import answer
@@ -33,3 +33,12 @@ def test_edge_hits(command):
 def test_partial_reads_with_no_offset(command):
     assert "partial reads" in warnings_of(command, partial=1)
     assert "partial" not in warnings_of(command)
+
+
+@pytest.mark.parametrize("command", ["cache", "place"])
+@pytest.mark.parametrize(("stray_s", "half"), [(0, "first"), (5000, "second"), (1100, None)])
+def test_a_stray_time_that_would_thin_the_month(command, stray_s, half):
+    rows = [f"{time},read,x,4096,a,0,0\n" for time in [*range(1000, 1099), stray_s]]
+    document = answer(command, "-", *OWN_PRICES, input=HEADER + "".join(rows))
+    found = [text.split(" half")[0] for text in document["warnings"] if "stray times" in text]
+    assert found == ([f"Only 1.0% of the reads lie in the {half}"] if half else [])

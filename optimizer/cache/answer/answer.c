@@ -143,6 +143,9 @@ static void put_cautions(const struct stow_cache_study *study, struct stow_plan 
     const struct stow_tariff *tariff = study->tariff;
     stow_tariff_warn(tariff, plan);
     stow_warn_of_accesses(study->problem->trace, &study->replay->counts, plan);
+    const struct stow_cache_outcome *remote = stow_study_outcome(study, &stow_remote_policy);
+    stow_warn_of_uneven_halves(study->replay->span_s, remote->whole.usage.fetches,
+                               remote->warm.usage.fetches, plan);
     if (tariff->region && stow_same(tariff->origin, tariff->region)) {
         stow_plan_warn(plan, "The origin is the readers' own region, so no read crosses.");
     }

@@ -4,6 +4,9 @@
 
 #include "optimizer/trace_section.h"
 
+#define FEWEST_READS_TO_JUDGE 20
+#define LEAST_SHARE_OF_HALF 0.1
+
 struct stow_cache_outcome stow_outcome_of(const struct stow_ledger *ledger)
 {
     return (struct stow_cache_outcome){
@@ -81,4 +84,19 @@ bool stow_put_month(double span_s, double break_even_s, struct stow_plan *plan)
                        stow_duration_text(arena, settles_after_s));
     }
     return is_short;
+}
+
+void stow_warn_of_uneven_halves(double span_s, double reads, double warm_reads,
+                                struct stow_plan *plan)
+{
+    double lesser_share = fmin(warm_reads, reads - warm_reads) / reads;
+    if (span_s > 0 && reads >= FEWEST_READS_TO_JUDGE && lesser_share < LEAST_SHARE_OF_HALF) {
+        stow_plan_warn(plan,
+                       "Only %s of the reads lie in the %s half of the trace's %s, so a month "
+                       "scaled from the second half may be far off. Look for stray times, or pick "
+                       "a steady stretch with the options from and until.",
+                       stow_percent_text(plan->arena, fmax(lesser_share, 0)),
+                       warm_reads < reads / 2 ? "second" : "first",
+                       stow_duration_text(plan->arena, span_s));
+    }
 }

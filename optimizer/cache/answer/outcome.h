@@ -37,4 +37,8 @@ void stow_warn_of_accesses(const struct stow_trace *trace, const struct stow_acc
  * short for them. Returns whether it is. */
 bool stow_put_month(double span_s, double break_even_s, struct stow_plan *plan);
 
+/* Warns if nearly all the reads lie in one half of the trace, as when a few have stray times. */
+void stow_warn_of_uneven_halves(double span_s, double reads, double warm_reads,
+                                struct stow_plan *plan);
+
 #endif

@@ -90,8 +90,8 @@ void stow_put_readers(struct stow_readers *readers, struct stow_plan *plan)
         return;
     }
     stow_plan_warn(plan,
-                   "Every reader in the log was taken as remote, and only those who are can "
-                   "be saved. Pick them by client, requester or site; the largest are listed.");
+                   "Every reader in the log was taken as remote, but a cache saves only on "
+                   "those who are. Pick them by client, requester or site; the largest are listed.");
     put_largest(plan->document, readers, MOST_READERS_SHOWN);
 }
 

@@ -208,6 +208,8 @@ def test_a_sample_of_the_blocks_gives_nearly_the_same(tmp_path):
     assert sampled["trace"]["sample_rate"] == 0.25
     for whole, part in zip(exact["policies"], sampled["policies"], strict=True):
         assert part["mean_latency_ms"] == pytest.approx(whole["mean_latency_ms"], rel=0.05)
+    for document, is_thin in ((sampled, False), (answer(*command, "--sample-rate", 0.001), True)):
+        assert any("The sample has only" in text for text in document["warnings"]) == is_thin
 
 
 SHEET = """Our devices
