@@ -48,6 +48,11 @@ static struct stow_version next_version(struct stow_steps *steps, const struct s
         version.is_live = false;
         version.bytes = 0;
         version.born_s = access->time_s; /* No later version is older. */
+        version.is_uploaded = access->is_upload;
+        if (access->is_upload) {
+            version.home = (uint8_t)step->region;
+            version.is_known = true;
+        }
         return version;
     }
     if (!version.is_known) {
@@ -59,11 +64,13 @@ static struct stow_version next_version(struct stow_steps *steps, const struct s
     }
     /* A read shows that the data has been there since the trace began; but after a delete, only
      * that it is there now. */
-    if (!stow_is_read(access) || (!version.is_live && version.born_s > 0)) {
+    bool was_deleted = !version.is_live && !version.is_uploaded && version.born_s > 0;
+    if (!stow_is_read(access) || was_deleted) {
         version.born_s = access->time_s;
     }
     version.bytes = version.bytes > access->bytes ? version.bytes : access->bytes;
     version.is_live = true;
+    version.is_uploaded = false;
     version.is_known = true;
     return version;
 }

@@ -15,6 +15,7 @@ struct stow_version {
     uint8_t home;
     bool is_live;
     bool is_known; /* Some version has been seen. */
+    bool is_uploaded; /* In parts, and not yet read: it has a home and a birth, but is not live. */
 };
 
 struct stow_step {

@@ -58,7 +58,7 @@ static void review_trace(const struct review *review)
     uint8_t flags = review->facts->flags_seen;
     if (flags & STOW_PARTIAL && !(flags & STOW_HAS_OFFSET)) {
         stow_plan_warn(review->plan,
-                       "The log gives no offset for its partial reads, so each is taken to start "
+                       "The log gives no offset for its partial reads or writes, so each is taken to start "
                        "its object. If they are of different parts, hits are overstated.");
     }
     if (flags & STOW_EDGE_HIT) {

@@ -123,11 +123,23 @@ static uint32_t copy_number(struct stow_accesses *source, uint32_t object, uint6
     return (uint32_t)number;
 }
 
+static bool is_uploaded_part(const struct stow_event *event)
+{
+    return event->op == STOW_WRITE &&
+           (event->flags & (STOW_PARTIAL | STOW_HAS_OFFSET)) == STOW_PARTIAL;
+}
+
+static void emit_drop(struct stow_accesses *source, const struct stow_event *event, uint32_t copy)
+{
+    emit(source, event,
+         (struct stow_copy_access){
+             .copy = copy, .kind = STOW_ACCESS_DROP, .is_upload = is_uploaded_part(event)});
+}
+
 static void drop_object(struct stow_accesses *source, const struct stow_event *event)
 {
     if (source->block_bytes == 0) {
-        emit(source, event,
-             (struct stow_copy_access){.copy = event->object, .kind = STOW_ACCESS_DROP});
+        emit_drop(source, event, event->object);
     }
     if (!source->objects) {
         return;
@@ -135,7 +147,7 @@ static void drop_object(struct stow_accesses *source, const struct stow_event *e
     struct object *object = &source->objects[event->object];
     for (uint32_t link = object->first_block; link != 0;) {
         struct block *block = STOW_SLOT(&source->blocks, struct block, link - 1);
-        emit(source, event, (struct stow_copy_access){.copy = link - 1, .kind = STOW_ACCESS_DROP});
+        emit_drop(source, event, link - 1);
         block->is_listed = false;
         link = block->next;
     }
@@ -278,7 +290,8 @@ static void add_event(struct stow_accesses *source, const struct stow_event *eve
     if (!is_read) {
         drop_object(source, event);
     }
-    if (event->op == STOW_DELETE || (!is_read && is_partial)) {
+    source->counts.uploaded_parts += is_uploaded_part(event);
+    if (event->op == STOW_DELETE || is_uploaded_part(event)) {
         return;
     }
     if (source->objects) {

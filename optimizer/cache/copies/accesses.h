@@ -32,6 +32,8 @@ struct stow_copy_access {
     uint32_t object;
     uint16_t site;
     uint8_t kind; /* An enum stow_access_kind. */
+    /* Of a drop: a new version is being uploaded in parts, and only a read will tell its size. */
+    bool is_upload;
 };
 
 struct stow_access_settings {
@@ -46,6 +48,7 @@ struct stow_access_counts {
     double edge_hits; /* Left out: they never reached the origin. */
     double partial_reads;
     double partial_bytes;
+    double uploaded_parts;
     bool guessed_object_size; /* Of a partial read. */
     bool guessed_block_size;  /* A block was taken as full, since its object's end is unknown. */
 };

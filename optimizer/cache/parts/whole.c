@@ -24,10 +24,12 @@ static void gather_reuses(const struct stow_sharing *sharing, struct stow_reuses
 
 static void gather_counts(const struct stow_sharing *sharing, struct stow_access_counts *counts)
 {
-    double guesses[] = {counts->guessed_object_size, counts->guessed_block_size};
-    gather(sharing, guesses, sizeof guesses);
-    counts->guessed_object_size = guesses[0] > 0;
-    counts->guessed_block_size = guesses[1] > 0;
+    double sums[] = {counts->guessed_object_size, counts->guessed_block_size,
+                     counts->uploaded_parts};
+    gather(sharing, sums, sizeof sums);
+    counts->guessed_object_size = sums[0] > 0;
+    counts->guessed_block_size = sums[1] > 0;
+    counts->uploaded_parts = sums[2];
     gather(sharing, &counts->edge_hits, sizeof counts->edge_hits);
     gather(sharing, &counts->partial_reads, sizeof counts->partial_reads);
     gather(sharing, &counts->partial_bytes, sizeof counts->partial_bytes);

@@ -133,7 +133,8 @@ static stow_regions wants(void *context, const struct stow_step *step)
     bool counts = !stow_is_read(access) || member->access_set & stow_only(step->region);
     stow_regions access_set =
         member->access_set | stow_only(step->region) | stow_only(step->after.home);
-    if (access_set != member->access_set || step->after.home != step->before.home) {
+    bool has_same_home = step->before.is_live && step->after.home == step->before.home;
+    if (access_set != member->access_set || !has_same_home) {
         size_t number = find_group(state, step->after.home, access_set, access->time_s);
         *member = (struct member){(uint32_t)number + 1, access_set};
     }

@@ -111,6 +111,19 @@ def test_an_object_that_moved_and_proves_larger_brings_the_rest_from_home(tmp_pa
     assert costs(document)["break-even"] == approx(4 * 3 + 4 * 2)
 
 
+def test_an_upload_in_parts_lands_locally_too(tmp_path):
+    lines = [(0, "delete", 0, A, 0), (1, "write", 1, B, 1), (1, "write", 1, B, 1)]
+    lines += [(3, "read", 2, B, 0), (4, "read", 2, C, 0)]
+    rows = [f"{m * MONTH_S},{op},x,{n * GIB},{site},{part}" for m, op, n, site, part in lines]
+    path = tmp_path / "parts.csv"
+    path.write_text("\n".join(["time,op,key,size,site,partial", *rows]))
+    prices = price_flags(tmp_path, even_prices(links={(B, C): 1}))
+    document = answer("place", path, *prices, "--origin", A)
+    assert costs(document)["remote"] == approx(2 * 1)  # Only C's read crosses, and from B.
+    assert document["first_copies"]["usd"] == approx(2 * (4 - 1))
+    assert any("2 uploaded parts" in warning for warning in document["warnings"])
+
+
 def ranged(tmp_path, lines, *flags):
     path = tmp_path / "ranges.csv"
     rows = [f"{m * MONTH_S},{op},x,{n * GIB},{at * GIB},{site}" for m, op, at, n, site in lines]
