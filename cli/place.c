@@ -13,8 +13,8 @@ static const struct stow_option place_options[] = {
     {"local-read-usd-per-gib", "USD", "what you would pay for a read to stay in its region", false},
     {"site-region", "SITE=REGION", "the region of a site that has another name", true},
     {"block-size", "SIZE", "ranged reads are copied in blocks of this (default: 1MiB)", false},
-    {"partial-reads", "RULE", "if they have no offset: miss (default), or whole to fetch the object",
-     false},
+    {"partial-reads", "RULE",
+     "if they have no offset: miss (default), or whole to fetch the object", false},
     {0},
 };
 
@@ -35,7 +35,7 @@ static struct settings read_settings(const struct stow_asking *asking)
     static const char *const placements[] = {"fixed", "free", NULL};
     static const char *const partial_rules[] = {"miss", "whole", NULL};
     struct settings settings = {.problem.accesses.observer = asking->call->observer,
- .problem.threads = asking->call->threads};
+                                .problem.threads = asking->call->threads};
     struct stow_network *network = &settings.problem.network;
     network->is_free = stow_ask_choice(asking, "placement", placements, 0,
                                        "a copy stays where its object was written") == 1;

@@ -32,7 +32,8 @@ static const struct stow_option prefetch_options[] = {
 static const struct stow_option method_options[] = {
     {"train-share", "R", "learn on this share of the reads, score the rest (default: 0.5)", false},
     {"degrees", "N,N...", "the blocks fetched ahead at a time (default: 1,2,4,8,16,32)", false},
-    {"block-size", "SIZE", "what is cached as one (default: 1MiB, or with no offsets an object)", false},
+    {"block-size", "SIZE", "what is cached as one (default: 1MiB, or with no offsets an object)",
+     false},
     {"radius", "N", "cluster: reads this close count as together (default: 16)", false},
     {"search-limit", "N", "cluster: how many of an object's reads to look at (default: 10000)",
      false},

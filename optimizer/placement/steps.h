@@ -14,7 +14,7 @@ struct stow_version {
     double born_s; /* 0 for data that was there before the trace. */
     uint8_t home;
     bool is_live;
-    bool is_known; /* Some version has been seen. */
+    bool is_known;    /* Some version has been seen. */
     bool is_uploaded; /* In parts, and not yet read: it has a home and a birth, but is not live. */
 };
 

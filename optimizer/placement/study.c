@@ -72,8 +72,8 @@ static void run_job(void *context, size_t index)
     if (problem.threads > 1) {
         problem.accesses.observer = NULL; /* It is the replay's. */
     }
-    jobs->oracle =
-        stow_account_new(&jobs->problem->network, stow_trace_span_s(problem.trace), jobs->arenas[index]);
+    jobs->oracle = stow_account_new(&jobs->problem->network, stow_trace_span_s(problem.trace),
+                                    jobs->arenas[index]);
     stow_place_oracle(&problem, &jobs->oracle, jobs->arenas[index], &jobs->errors[index]);
 }
 

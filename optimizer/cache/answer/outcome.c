@@ -56,10 +56,11 @@ void stow_warn_of_accesses(const struct stow_trace *trace, const struct stow_acc
     }
     stow_warn_of_edge_hits(counts->edge_hits, plan);
     if (counts->uploaded_parts > 0) {
-        stow_plan_warn(plan,
-                       "The log has %s, and gives such an object's size only when it is read. No "
-                       "policy copies it before then, so replicating writes may cost more than shown.",
-                       stow_count_text(plan->arena, counts->uploaded_parts, "uploaded part"));
+        stow_plan_warn(
+            plan,
+            "The log has %s, and gives such an object's size only when it is read. No "
+            "policy copies it before then, so replicating writes may cost more than shown.",
+            stow_count_text(plan->arena, counts->uploaded_parts, "uploaded part"));
     }
     if (counts->guessed_block_size) {
         stow_plan_warn(plan, "The trace does not say where each object ends, so a miss fetches a "

@@ -89,9 +89,9 @@ void stow_put_readers(struct stow_readers *readers, struct stow_plan *plan)
                             "the trace does not say who or where they are");
         return;
     }
-    stow_plan_warn(plan,
-                   "Every reader in the log was taken as remote, but a cache saves only on "
-                   "those who are. Pick them by client, requester or site; the largest are listed.");
+    stow_plan_warn(
+        plan, "Every reader in the log was taken as remote, but a cache saves only on "
+              "those who are. Pick them by client, requester or site; the largest are listed.");
     put_largest(plan->document, readers, MOST_READERS_SHOWN);
 }
 
