@@ -157,6 +157,10 @@ static const char *syntax_fault(struct stow_arena *arena, const char *text, cons
     if (is_cut_short && strlen(at) < 32) {
         return "not valid JSON: it ends before its brackets close; is the file cut short?";
     }
+    if (at == text && isalpha((unsigned char)*at)) {
+        return "not valid JSON, but plain text; to save an answer of stowage's, give --format json "
+               "or an --out-file that ends in .json";
+    }
     const char *hint = likely_slip(text, at);
     while (at > text && (*at & 0xC0) == 0x80) {
         at--;
@@ -241,15 +245,14 @@ static void refuse_kind(struct stow_node node, const char *version_key)
 {
     static const char *const kinds[] = {"spec", "plan", "catalog", "profile", "overlay"};
     struct stow_arena *arena = node.source->arena;
-    const char *wanted = version_key + strlen("stowage_");
+    const char *found = "";
     for (size_t i = 0; i < STOW_COUNT(kinds) && cJSON_IsObject(node.json); i++) {
         if (stow_has(node, stow_format(arena, "stowage_%s", kinds[i]))) {
-            stow_node_fail(node, NULL, "is not a stowage %s, but a stowage %s", wanted, kinds[i]);
-            return;
+            found = stow_format(arena, ", but a stowage %s", kinds[i]);
         }
     }
-    stow_node_fail(node, NULL, "is not a stowage %s: expected an object with \"%s\": 1", wanted,
-                   version_key);
+    stow_node_fail(node, NULL, "is not a stowage %s%s: expected an object with \"%s\": 1",
+                   version_key + strlen("stowage_"), found, version_key);
 }
 
 bool stow_document_check_version(struct stow_node node, const char *version_key)

@@ -126,16 +126,30 @@ void stow_node_expected(struct stow_node node, const char *key, const char *what
     stow_node_fail(node, key, "is %s; expected %s", found, what);
 }
 
+/* YAML reads {rate: 9,600} as a rate of 9 and an empty key "600". */
+static bool is_group_of_thousands(const cJSON *item)
+{
+    return cJSON_IsNull(item) && strspn(item->string, "0123456789") == 3;
+}
+
 void stow_node_allow(struct stow_node node, const char *const *keys)
 {
-    if (!node.json || !stow_get_object(node, NULL).json) {
+    struct stow_arena *arena = node.source->arena;
+    struct stow_texts allowed = stow_texts_of(keys);
+    if (!cJSON_IsObject(node.json)) {
+        if (node.json) {
+            const char *names = stow_join(arena, &allowed, ", ");
+            stow_node_expected(node, NULL,
+                               stow_format(arena, "an object, with keys among: %s", names));
+        }
         return;
     }
-    struct stow_texts allowed = stow_texts_of(keys);
     for (const cJSON *item = node.json->child; item; item = item->next) {
         if (!stow_texts_contain(&allowed, item->string)) {
             stow_node_fail(node, item->string, "is not a known key; %s",
-                           stow_suggest(node.source->arena, item->string, &allowed));
+                           is_group_of_thousands(item)
+                               ? "write the number before it without commas"
+                               : stow_suggest(arena, item->string, &allowed));
             return;
         }
     }
@@ -181,7 +195,13 @@ double stow_get_number(struct stow_node node, const char *key, struct stow_range
     if (value && cJSON_IsNumber(value) && stow_in_range(value->valuedouble, range)) {
         return value->valuedouble;
     }
-    stow_node_expected(node, key, stow_range_text(node.source->arena, range));
+    const char *wanted = stow_range_text(node.source->arena, range);
+    const char *text = cJSON_GetStringValue(value);
+    double number = 0;
+    if (text && stow_parse_number(text, &number)) {
+        wanted = stow_format(node.source->arena, "%s, without quotes or a leading 0", wanted);
+    }
+    stow_node_expected(node, key, wanted);
     return stow_in_range(1, range) ? 1 : range.most;
 }
 

@@ -56,6 +56,11 @@ const char *stow_nearest(const char *typed, const struct stow_texts *choices)
         bool is_part = length >= 3 && strcasestr(choices->items[i], typed);
         /* That is likelier than two slips of the finger, and less likely than one. */
         double distance = is_part && edits > 1 ? 2 - 1 / (double)edits : (double)edits;
+        /* Of single slips, a missing last letter is the likeliest: "m7" is nearer "m7g" than "g7".
+         */
+        if (edits == 1 && strncasecmp(choices->items[i], typed, length) == 0) {
+            distance = 0.5;
+        }
         if ((edits <= most_edits || is_part) && distance < nearest_distance) {
             nearest = choices->items[i];
             nearest_distance = distance;

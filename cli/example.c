@@ -7,6 +7,11 @@
 
 #define FOLDER "workloads/examples"
 
+struct stow_texts stow_example_names(struct stow_arena *arena)
+{
+    return stow_embedded_names(arena, FOLDER);
+}
+
 static const char *path_of(const struct stow_call *call, const char *name)
 {
     return stow_format(call->arena, FOLDER "/%s.json", name);
@@ -31,7 +36,7 @@ static void list_examples(const struct stow_call *call, const struct stow_texts 
 
 static void run_example(struct stow_call *call)
 {
-    struct stow_texts names = stow_embedded_names(call->arena, FOLDER);
+    struct stow_texts names = stow_example_names(call->arena);
     if (call->arguments.count == 0) {
         list_examples(call, &names);
         return;

@@ -49,13 +49,6 @@ static void put_entry(const char *term, const char *meaning, struct stow_buffer 
     put_wrapped(meaning, TERM_WIDTH, out);
 }
 
-const char *stow_command_usage(const struct stow_command *command, struct stow_arena *arena)
-{
-    bool has_arguments = command->arguments && command->arguments[0];
-    return has_arguments ? stow_format(arena, "%s %s", command->name, command->arguments)
-                         : command->name;
-}
-
 const char *stow_option_usage(const struct stow_option *option, struct stow_arena *arena)
 {
     return stow_format(arena, "--%s%s%s", option->name, option->value ? " " : "",

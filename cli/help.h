@@ -11,8 +11,7 @@ extern const char *const stow_exit_meanings[];
 /* A first session, a command a line. Ends with NULL. */
 extern const char *const stow_first_examples[];
 
-/* "plan SPEC", and "--format NAME". */
-const char *stow_command_usage(const struct stow_command *command, struct stow_arena *arena);
+/* "--format NAME". */
 const char *stow_option_usage(const struct stow_option *option, struct stow_arena *arena);
 /* The summary and the details, on one line. */
 const char *stow_command_description(const struct stow_command *command, struct stow_arena *arena);

@@ -2,6 +2,7 @@
 #include "base/version.h"
 #include "cli/help.h"
 #include "cli/output.h"
+#include "cli/parse.h"
 #include "cli/setup.h"
 
 static const char *const variables[][2] = {

@@ -45,11 +45,24 @@ bool stow_emit_text(const struct stow_call *call, const struct stow_buffer *text
     return stow_write_file(stow_option_text(call, "out-file"), text, call->err);
 }
 
+static void note_lack_of_yaml(const struct stow_call *call)
+{
+    const char *path = stow_option_text(call, "out-file");
+    if (path && !stow_option_given(call, "format") &&
+        stow_has_extension(path, (const char *[]){".yaml", ".yml", NULL})) {
+        stow_note(call->observer,
+                  "%s gets a table, since there is no YAML output; a name that ends in .json saves "
+                  "an answer that can be read back",
+                  path);
+    }
+}
+
 bool stow_emit_node(const struct stow_call *call, struct stow_node document)
 {
     struct stow_report_style style = {.has_colour = !stow_option_given(call, "out-file") &&
                                                     stow_wants_colour(stdout)};
     struct stow_buffer text = stow_buffer_new(call->arena);
+    note_lack_of_yaml(call);
     return stow_report(document, stow_chosen_writer(call), &style, &text) &&
            stow_emit_text(call, &text);
 }

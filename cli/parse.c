@@ -172,20 +172,28 @@ static bool take_option(const struct stow_texts *words, size_t *at, struct stow_
     return true;
 }
 
+const char *stow_command_usage(const struct stow_command *command, struct stow_arena *arena)
+{
+    bool has_arguments = command->arguments && command->arguments[0];
+    return has_arguments ? stow_format(arena, "%s %s", command->name, command->arguments)
+                         : command->name;
+}
+
 static bool check_argument_count(const struct stow_call *call)
 {
     const struct stow_command *command = call->command;
     const char *arguments = command->arguments ? command->arguments : "";
     struct stow_texts names = stow_split(call->arena, arguments, ' ');
     size_t count = call->arguments.count;
+    const char *usage = stow_command_usage(command, call->arena);
     if (count < names.count && names.items[count][0] != '[') {
-        return stow_fail(call->err, STOW_EINPUT, "%s is missing; usage: stowage %s %s [options]",
-                         names.items[count], command->name, arguments);
+        return stow_fail(call->err, STOW_EINPUT, "%s is missing; usage: stowage %s [options]",
+                         names.items[count], usage);
     }
     if (count > names.count && !strstr(arguments, "...")) {
         return stow_fail(call->err, STOW_EINPUT,
-                         "\"%s\" is one argument too many; usage: stowage %s %s [options]",
-                         call->arguments.items[names.count], command->name, arguments);
+                         "\"%s\" is one argument too many; usage: stowage %s [options]",
+                         call->arguments.items[names.count], usage);
     }
     return true;
 }

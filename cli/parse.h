@@ -27,6 +27,9 @@ struct stow_texts stow_first_words(struct stow_arena *arena);
 /* The second words of the commands that start with `word`: "list", "show"... for "catalog". */
 struct stow_texts stow_family_members(const char *word, struct stow_arena *arena);
 
+/* "plan SPEC". */
+const char *stow_command_usage(const struct stow_command *command, struct stow_arena *arena);
+
 /* Finds the command that `words` start with, and takes its name off them. NULL if there is none. */
 const struct stow_command *stow_take_command(struct stow_texts *words, struct stow_arena *arena);
 

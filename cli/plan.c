@@ -22,8 +22,11 @@ static struct stow_design_settings read_settings(const struct stow_call *call)
     settings.method =
         (enum stow_method)stow_option_choice(call, "method", stow_method_names, STOW_JOINT_METHOD);
     settings.effort = stow_option_number(call, "effort", STOW_BETWEEN(0.01, 1000), 1);
-    settings.deadline_s =
-        stow_clock_s() + stow_option_number(call, "time-limit", STOW_ABOVE_ZERO, INFINITY);
+    double limit_s = stow_option_duration(call, "time-limit", INFINITY);
+    if (limit_s == 0) {
+        stow_option_expected(call, "time-limit", "a time above 0");
+    }
+    settings.deadline_s = stow_clock_s() + limit_s;
     return settings;
 }
 

@@ -7,4 +7,7 @@
 extern const struct stow_command stow_verify_command;
 extern const struct stow_command stow_example_command;
 
+/* Of the bundled specs. */
+struct stow_texts stow_example_names(struct stow_arena *arena);
+
 #endif

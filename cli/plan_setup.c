@@ -1,9 +1,11 @@
 #include "cli/plan_setup.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "catalogs/builtin.h"
 #include "catalogs/store.h"
+#include "cli/plan.h"
 #include "cli/prices.h"
 
 enum {
@@ -170,10 +172,23 @@ static bool load_current(const struct stow_call *call, struct stow_setup *setup)
     return true;
 }
 
+static bool check_not_example(const struct stow_call *call, const char *path)
+{
+    struct stow_texts examples = stow_example_names(call->arena);
+    if (stow_texts_contain(&examples, path) && access(path, F_OK) != 0) {
+        return stow_fail(call->err, STOW_EINPUT,
+                         "%s: there is no such file; `stowage example %s --out-file spec.json` "
+                         "saves the example of that name",
+                         path, path);
+    }
+    return true;
+}
+
 bool stow_set_up(const struct stow_call *call, const char *spec_path, struct stow_setup *setup)
 {
     *setup = (struct stow_setup){.sites = NULL};
-    return stow_spec_read(spec_path, call->arena, &setup->spec, call->err) &&
+    return check_not_example(call, spec_path) &&
+           stow_spec_read(spec_path, call->arena, &setup->spec, call->err) &&
            stow_study_settings_read(&setup->spec, &setup->study) && load_clients(call, setup) &&
            load_sites(call, setup) &&
            (!stow_has(setup->spec.root, "current") || load_current(call, setup));

@@ -1,9 +1,9 @@
 /* A value is known by its option's name, or else by the word that help shows for it. */
 #include "cli/completion/values.h"
 
-#include "base/embedded.h"
 #include "catalogs/builtin.h"
 #include "cli/completion/shells.h"
+#include "cli/plan.h"
 #include "optimizer/cluster/design.h"
 #include "optimizer/tiers/model.h"
 #include "profiler/drivers/driver.h"
@@ -73,7 +73,7 @@ struct stow_values stow_values_of_arguments(const struct stow_command *command,
                                             struct stow_arena *arena)
 {
     if (stow_same(command->name, "example")) {
-        return listed(stow_embedded_names(arena, "workloads/examples"), arena);
+        return listed(stow_example_names(arena), arena);
     }
     if (!command->arguments || !command->arguments[0]) {
         return (struct stow_values){.kind = STOW_FREE_VALUE};

@@ -154,8 +154,8 @@ static void describe_no_offer(const struct stow_terms *terms, struct stow_buffer
     if (!is_any_priced) {
         stow_buffer_format(
             message,
-            "the catalog has no %s prices; `stowage catalog import` or an overlay can add them.",
-            stow_pricing_names[pricing]);
+            "the catalog has no %s prices; `stowage catalog update %s` or an overlay can add them.",
+            stow_pricing_names[pricing], terms->catalog->region);
     } else if (!is_any_allowed) {
         stow_buffer_text(message, "every machine type is left out.");
     } else {

@@ -9,12 +9,16 @@ static bool check_survival(const struct stow_spec *spec, const struct stow_workl
     if (stow_surviving_copies(spec, workload) > 0) {
         return true;
     }
-    const char *key = workload->replicas == 1 ? "replicas" : "zones";
+    const char *keys = workload->replicas == 1 ? "`replicas`" : "`zones`";
+    if (workload->replicas == 1 && spec->operation.zones.count == 1 &&
+        spec->operation.survives == STOW_LOSE_ZONE) {
+        keys = "`replicas` and `zones`";
+    }
     return stow_fail(
         err, STOW_EINFEASIBLE,
-        "`survive` is \"%s\", but \"%s\" has every copy in one %s; set `%s` to 2 or more",
+        "`survive` is \"%s\", but \"%s\" has every copy in one %s; set %s to 2 or more",
         stow_loss_names[spec->operation.survives], workload->name,
-        stow_loss_names[spec->operation.survives], key);
+        stow_loss_names[spec->operation.survives], keys);
 }
 
 bool stow_terms_of(const struct stow_spec *spec, const struct stow_catalog *catalog,

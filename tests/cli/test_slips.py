@@ -1,0 +1,40 @@
+"""What a new user gets wrong around `plan`, and what they are told."""
+
+import pytest
+from support.program import refusal, run
+
+LOAD = "capacity_gib: 50, requests_per_s: 90"
+
+
+def spec(load=LOAD, top=""):
+    return f"stowage_spec: 1\nregion: aws:us-east-1\n{top}\nworkloads: [{{name: a, {load}}}]\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "advice"),
+    [
+        (spec("capacity_gib: 50, requests_per_s: 9,600"), 2, "without commas"),
+        (spec('capacity_gib: "50", requests_per_s: 90'), 2, "without quotes"),
+        (spec(top="headroom: 30"), 2, "cpu_use_percent"),
+        (spec(top="filters: {families: [m7]}"), 2, 'did you mean "m7'),
+        (spec(top="survive: zone"), 3, "set `replicas` and `zones`"),
+    ],
+)
+def test_a_slip_in_a_spec(text, status, advice):
+    assert advice in refusal("plan", "-", input=text, status=status)
+
+
+def test_a_table_that_was_saved_in_place_of_a_plan(tmp_path):
+    saved = tmp_path / "plan.json"
+    saved.write_text(run("plan", "-", "--time-limit", "1min", input=spec()).stdout)
+    assert "--format json" in refusal("verify", "-", saved, input=spec())
+    noted = run("plan", "-", "--out-file", tmp_path / "plan.yaml", input=spec())
+    assert "no YAML output" in noted.stderr
+
+
+def test_the_name_of_an_example_in_place_of_a_file(tmp_path):
+    assert "stowage example orders" in refusal("plan", "orders", cwd=tmp_path)
+
+
+def test_the_usage_of_a_command_without_arguments():
+    assert "usage: stowage init [options]" in refusal("init", "spec.yaml")
