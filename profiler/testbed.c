@@ -388,7 +388,8 @@ struct stow_texts stow_testbed_cautions(const struct stow_testbed *testbed)
         STOW_PUSH(arena, &cautions,
                   stow_format(arena,
                               "No limit was set on %s: their use was only measured. Limits need "
-                              "root, or `systemd-run --user --scope -p Delegate=yes`.",
+                              "root; without it, `systemd-run --user --scope -p Delegate=yes` "
+                              "gives those on the processor and memory.",
                               stow_join(arena, &unenforced, ", ")));
     }
     if (disk_caution(testbed)) {

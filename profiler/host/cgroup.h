@@ -1,4 +1,5 @@
-/* cgroup.h: a control group below our own, which limits and counts what runs in it.
+/* cgroup.h: a control group that limits and counts what runs in it. It is below our own, or under
+ * v2, where other processes share that one, below the top.
  *
  * Each controller is used if the kernel lets us, and left out otherwise: having none is no error.
  * Call stow_cgroup_create() before starting any process, since under v2 it may have to move us. */
@@ -56,6 +57,7 @@ struct stow_cgroup {
     const char *parents[STOW_CONTROLLER_COUNT];
     const char *folders[STOW_CONTROLLER_COUNT]; /* NULL for a controller that we lack. */
     struct stow_texts made;                     /* Every folder to remove, once each. */
+    const char *top;                            /* v2: where the hierarchy is mounted. */
     const char *refuge;                         /* v2: the leaf that we moved ourselves to. */
     struct stow_texts enabled;                  /* v2: the controllers that we turned on. */
 };

@@ -15,25 +15,33 @@ static struct stow_texts listed_in(struct stow_arena *arena, const char *folder,
     return stow_split(arena, stow_text_copy(arena, text, strcspn(text, "\n")), ' ');
 }
 
-static void locate(const struct stow_mounts *mounts, const char *memberships,
-                   struct stow_cgroup *cgroup)
+static void choose_parent(struct stow_cgroup *cgroup, const char *folder)
 {
-    const char *own = NULL;
-    for (size_t i = 0; i < mounts->count && !own; i++) {
-        if (stow_same(mounts->items[i].type, "cgroup2")) {
-            own = stow_own_cgroup(cgroup->arena, &mounts->items[i], memberships, "");
-        }
-    }
-    if (!own) {
-        return;
-    }
-    struct stow_texts offered = listed_in(cgroup->arena, own, "cgroup.controllers");
+    struct stow_texts offered = listed_in(cgroup->arena, folder, "cgroup.controllers");
     for (size_t i = 0; i < STOW_CONTROLLER_COUNT; i++) {
-        cgroup->parents[i] = stow_texts_contain(&offered, controller_names[i]) ? own : NULL;
+        bool is_wanted = i != STOW_DISK_CONTROL || cgroup->disk;
+        cgroup->parents[i] =
+            is_wanted && stow_texts_contain(&offered, controller_names[i]) ? folder : NULL;
     }
 }
 
-static const char *own_folder(const struct stow_cgroup *cgroup)
+static void locate(const struct stow_mounts *mounts, const char *memberships,
+                   struct stow_cgroup *cgroup)
+{
+    for (size_t i = 0; i < mounts->count; i++) {
+        const struct stow_mount *mount = &mounts->items[i];
+        const char *own = stow_same(mount->type, "cgroup2")
+                              ? stow_own_cgroup(cgroup->arena, mount, memberships, "")
+                              : NULL;
+        if (own) {
+            cgroup->top = mount->folder;
+            choose_parent(cgroup, own);
+            return;
+        }
+    }
+}
+
+static const char *parent_folder(const struct stow_cgroup *cgroup)
 {
     return cgroup->parents[STOW_CPU_LIMIT] ? cgroup->parents[STOW_CPU_LIMIT]
                                            : cgroup->parents[STOW_MEMORY_CONTROL];
@@ -44,7 +52,7 @@ static bool switch_controllers(const struct stow_cgroup *cgroup, char sign)
 {
     const char *separator = stow_format(cgroup->arena, " %c", sign);
     return cgroup->enabled.count == 0 ||
-           stow_sysfile_write(own_folder(cgroup), "cgroup.subtree_control", "%c%s", sign,
+           stow_sysfile_write(parent_folder(cgroup), "cgroup.subtree_control", "%c%s", sign,
                               stow_join(cgroup->arena, &cgroup->enabled, separator));
 }
 
@@ -56,40 +64,58 @@ static void leave_refuge(const struct stow_cgroup *cgroup)
     struct stow_texts ids = stow_split(
         cgroup->arena, stow_sysfile_read(cgroup->arena, cgroup->refuge, "cgroup.procs"), '\n');
     for (size_t i = 0; i < ids.count; i++) {
-        stow_sysfile_write(own_folder(cgroup), "cgroup.procs", "%s", ids.items[i]);
+        stow_sysfile_write(parent_folder(cgroup), "cgroup.procs", "%s", ids.items[i]);
     }
     rmdir(cgroup->refuge);
 }
 
-static bool delegate(struct stow_cgroup *cgroup)
+static bool enable_controllers(struct stow_cgroup *cgroup)
 {
-    const char *own = own_folder(cgroup);
-    struct stow_texts active = listed_in(cgroup->arena, own, "cgroup.subtree_control");
+    const char *parent = parent_folder(cgroup);
+    struct stow_texts active = listed_in(cgroup->arena, parent, "cgroup.subtree_control");
+    cgroup->enabled.count = 0;
     for (size_t i = 0; i < STOW_CONTROLLER_COUNT; i++) {
         if (cgroup->parents[i] && !stow_texts_contain(&active, controller_names[i])) {
             stow_texts_add_once(cgroup->arena, &cgroup->enabled, controller_names[i]);
         }
     }
-    if (switch_controllers(cgroup, '+')) {
-        return true;
+    return switch_controllers(cgroup, '+');
+}
+
+/* We may be the process in the way. Any other is not ours to move. */
+static bool enable_from_refuge(struct stow_cgroup *cgroup)
+{
+    const char *refuge =
+        stow_format(cgroup->arena, "%s/%s-self", parent_folder(cgroup), cgroup->name);
+    if (mkdir(refuge, 0755) != 0) {
+        return false;
     }
-    /* We may be the process in the way. Any other is not ours to move. */
-    const char *refuge = stow_format(cgroup->arena, "%s/%s-self", own, cgroup->name);
-    if (mkdir(refuge, 0755) == 0) {
-        cgroup->refuge = refuge;
-        if (stow_sysfile_write(refuge, "cgroup.procs", "0") && switch_controllers(cgroup, '+')) {
-            return true;
-        }
+    cgroup->refuge = refuge;
+    if (stow_sysfile_write(refuge, "cgroup.procs", "0") && enable_controllers(cgroup)) {
+        return true;
     }
     leave_refuge(cgroup);
     cgroup->refuge = NULL;
-    cgroup->enabled.count = 0;
     return false;
+}
+
+/* Under `sudo` the user's shell shares our cgroup. The top one may hand out controllers whatever
+ * runs in it, but only to root. */
+static bool enable_at_top(struct stow_cgroup *cgroup)
+{
+    choose_parent(cgroup, cgroup->top);
+    return parent_folder(cgroup) && enable_controllers(cgroup);
+}
+
+static bool delegate(struct stow_cgroup *cgroup)
+{
+    return enable_controllers(cgroup) || enable_from_refuge(cgroup) || enable_at_top(cgroup);
 }
 
 static void undelegate(const struct stow_cgroup *cgroup)
 {
-    /* With no refuge we are in the root, where others may by now rely on the controllers. */
+    /* With no refuge the parent is the top cgroup, where others may by now rely on the controllers.
+     */
     if (cgroup->refuge) {
         switch_controllers(cgroup, '-');
         leave_refuge(cgroup);

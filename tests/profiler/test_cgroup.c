@@ -171,6 +171,25 @@ static void v2_turns_on_only_what_is_offered_and_not_yet_on(void **state)
     assert_int_equal(stow_list_folder(*state, own).count, 2);
 }
 
+static void v2_goes_to_the_top_when_its_own_cgroup_is_shared(void **state)
+{
+    const char *top = new_folder(*state);
+    const char *own = stow_format(*state, "%s/login", top);
+    assert_int_equal(mkdir(own, 0700), 0);
+    put(*state, top, "cgroup", "0::/login\n");
+    put(*state, top, "mountinfo", stow_format(*state, "30 1 0:1 / %s rw - cgroup2 none rw\n", top));
+    put(*state, top, "cgroup.controllers", "cpu io memory pids\n");
+    put(*state, top, "cgroup.subtree_control", "cpu memory\n");
+    put(*state, own, "cgroup.controllers", "cpu memory\n");
+    struct stow_cgroup cgroup;
+    stow_cgroup_locate(top, "8:0", *state, &cgroup);
+    stow_cgroup_create(&cgroup, "trial");
+    assert_int_equal(cgroup.made.count, 1);
+    assert_string_equal(cgroup.made.items[0], stow_format(*state, "%s/trial", top));
+    assert_string_equal(stow_sysfile_read(*state, top, "cgroup.subtree_control"), "+io");
+    assert_int_equal(stow_list_folder(*state, own).count, 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -180,6 +199,7 @@ int main(void)
         ARENA_TEST(v1_counts_are_read_in_its_units),
         ARENA_TEST(v1_is_found_beside_a_v2_mount_without_controllers),
         ARENA_TEST(v2_turns_on_only_what_is_offered_and_not_yet_on),
+        ARENA_TEST(v2_goes_to_the_top_when_its_own_cgroup_is_shared),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
