@@ -61,9 +61,48 @@ static struct stow_zoned solve_separately(struct stow_search *search, const int 
     return all;
 }
 
+static bool is_of_one_type(const struct stow_machines *machines, const struct stow_machines *first)
+{
+    return machines->offer.instance == first->offer.instance &&
+           machines->offer.addon_disks == first->offer.addon_disks;
+}
+
+static bool has_no_volumes(const struct stow_machines *machines, const struct stow_machines *first)
+{
+    (void)first;
+    return stow_machine_usage(machines, STOW_LIMIT_VOLUMES) == 0;
+}
+
+static bool has_only_volumes(const struct stow_machines *machines,
+                             const struct stow_machines *first)
+{
+    (void)first;
+    return stow_machine_usage(machines, STOW_LIMIT_VOLUMES) == (double)machines->containers.count;
+}
+
+/* A machine's containers come by workload; see tidy.h. */
+static bool has_one_workload(const struct stow_machines *machines,
+                             const struct stow_machines *first)
+{
+    (void)first;
+    const struct stow_container *containers = machines->containers.items;
+    return containers[0].workload == containers[machines->containers.count - 1].workload;
+}
+
 const struct stow_baseline_rule stow_baseline_rules[STOW_BASELINE_COUNT] = {
-    {"single-type", solve_single_type, STOW_ANY_STORAGE, true},
-    {"local-only", solve_with_all_types, STOW_LOCAL_ONLY, false},
-    {"attached-only", solve_with_all_types, STOW_ATTACHED_ONLY, false},
-    {"separate", solve_separately, STOW_ANY_STORAGE, false},
+    {"single-type", solve_single_type, is_of_one_type, STOW_ANY_STORAGE, true},
+    {"local-only", solve_with_all_types, has_no_volumes, STOW_LOCAL_ONLY, false},
+    {"attached-only", solve_with_all_types, has_only_volumes, STOW_ATTACHED_ONLY, false},
+    {"separate", solve_separately, has_one_workload, STOW_ANY_STORAGE, false},
 };
+
+bool stow_keeps_to_rule(const struct stow_baseline_rule *rule, const struct stow_cluster *cluster)
+{
+    for (size_t i = 0; i < cluster->groups.count; i++) {
+        const struct stow_machines *machines = &cluster->groups.items[i];
+        if (machines->is_paid_for || !rule->admits(machines, &cluster->groups.items[0])) {
+            return false;
+        }
+    }
+    return cluster->groups.count > 0;
+}

@@ -9,10 +9,14 @@
 struct stow_baseline_rule {
     const char *name;
     struct stow_zoned (*solve)(struct stow_search *search, const int *units);
+    /* Whether the rule allows these machines in a cluster whose first group is `first`. */
+    bool (*admits)(const struct stow_machines *machines, const struct stow_machines *first);
     enum stow_disk_rule storage;
     bool names_its_type;
 };
 
 extern const struct stow_baseline_rule stow_baseline_rules[STOW_BASELINE_COUNT];
+
+bool stow_keeps_to_rule(const struct stow_baseline_rule *rule, const struct stow_cluster *cluster);
 
 #endif

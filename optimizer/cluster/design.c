@@ -164,6 +164,26 @@ static void take_baseline(const struct stow_baseline_rule *rule, const struct jo
     }
 }
 
+/* A baseline's shorter search may end above a plan that keeps to its rule, and the difference would
+ * pass for a saving. */
+static void lower_baselines(struct stow_arena *arena, struct stow_design *design)
+{
+    for (size_t i = 0; i < design->baseline_count; i++) {
+        const struct stow_baseline_rule *rule = &stow_baseline_rules[i];
+        struct stow_baseline *baseline = &design->baselines[i];
+        if (design->usd_per_month >= baseline->usd_per_month ||
+            !stow_keeps_to_rule(rule, &design->cluster)) {
+            continue;
+        }
+        baseline->usd_per_month = design->usd_per_month;
+        baseline->lower_bound_usd_per_month =
+            fmin(baseline->lower_bound_usd_per_month, design->usd_per_month);
+        if (rule->names_its_type) {
+            baseline->machine_type = stow_offer_text(arena, &design->cluster.groups.items[0].offer);
+        }
+    }
+}
+
 static void take_results(const struct stow_problem *problem, const struct jobs *jobs,
                          size_t job_count, struct stow_arena *arena, struct stow_design *design)
 {
@@ -179,6 +199,7 @@ static void take_results(const struct stow_problem *problem, const struct jobs *
             take_baseline(&stow_baseline_rules[i - 1], &jobs->items[i], arena, design);
         }
     }
+    lower_baselines(arena, design);
     double bound = fmax(0, joint->lower_bound - idle_extras_usd(problem, arena));
     design->is_optimal = bound >= design->usd_per_month * (1 - 2 * STOW_SAME_COST);
     design->lower_bound_usd_per_month = design->is_optimal ? design->usd_per_month : bound;

@@ -116,3 +116,13 @@ def test_a_need_that_cannot_be_met_is_named(spec, parts):
 
 def test_mimirs_table_is_refused_where_it_would_not_end():
     assert "cells" in refusal("plan", SIX_WORKLOADS, "--method", "mimir")
+
+
+def test_a_plan_saves_nothing_against_a_rule_that_it_keeps_to():
+    """With no time to search, the baselines end at their first guesses."""
+    workload = {"name": "w", "capacity_gib": 1200.5, "requests_per_s": 2400, "read_share": 0.9}
+    spec = {"stowage_spec": 1, "region": "aws:us-east-1", "filters": {"families": ["m7g"]}}
+    spec["workloads"] = [workload | {"request_size": "16KiB"}]
+    cluster = answer("plan", "-", "--time-limit", 1e-6, input=json.dumps(spec))["cluster"]
+    costs = {baseline["name"]: baseline["usd_per_hour"] for baseline in cluster["baselines"]}
+    assert costs["attached-only"] == costs["separate"] == cluster["usd_per_hour"]
