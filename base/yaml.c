@@ -308,6 +308,12 @@ static void report_syntax(struct loader *loader, const yaml_parser_t *parser, co
     if (strstr(parser->problem, "cannot start any token")) {
         hint = "; indent with spaces, not tabs, and put text that starts with @ or % in quotes";
     }
+    if (stow_starts_with(text, "```")) {
+        hint = "; remove the Markdown fence around it";
+    } else if (strstr(text, ":\u00A0")) {
+        hint =
+            "; a no-break space follows a colon, as in text from a web page; expected a plain one";
+    }
     stow_error_set(loader->err, STOW_EINPUT, "%s: line %zu, column %zu: not valid YAML: %s%s",
                    loader->name, at.line, at.column, parser->problem, hint);
 }

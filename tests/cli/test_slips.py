@@ -15,6 +15,8 @@ def spec(load=LOAD, top=""):
     [
         (spec("capacity_gib: 50, requests_per_s: 9,600"), 2, "without commas"),
         (spec('capacity_gib: "50", requests_per_s: 90'), 2, "without quotes"),
+        (f"```yaml\n{spec()}```\n", 2, "Markdown fence"),
+        (spec().replace(": ", ":\u00a0", 1), 2, "no-break space"),
         (spec(top="headroom: 30"), 2, "cpu_use_percent"),
         (spec(top="filters: {families: [m7]}"), 2, 'did you mean "m7'),
         (spec(top="survive: zone"), 3, "set `replicas` and `zones`"),
