@@ -29,6 +29,14 @@ static inline uint32_t stow_local_copy(struct stow_locals *locals, uint32_t copy
     return numbers[region] - 1;
 }
 
+/* By region, plus one; NULL if the copy has none yet. */
+static inline const uint32_t *stow_local_numbers(const struct stow_locals *locals, uint32_t copy)
+{
+    const struct stow_slots *numbers = &locals->numbers;
+    return copy < numbers->count ? (const void *)(numbers->items + copy * numbers->stride_bytes)
+                                 : NULL;
+}
+
 /* The access as that region's evidence, stocks and rules take it. */
 static inline struct stow_copy_access
 stow_local_access(struct stow_locals *locals, const struct stow_copy_access *access, size_t region)

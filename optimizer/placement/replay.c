@@ -151,13 +151,34 @@ static void replay_change(struct run *run, const struct stow_step *change)
     }
 }
 
-STOW_PREFETCHER void prefetch(const struct run *run, uint32_t copy)
+/* A step is long enough to hide one read of memory, so what goes by a copy's own number is asked
+ * for two steps ahead, and what goes by its local numbers one. */
+STOW_PREFETCHER void prefetch_copy(const struct run *run, uint32_t copy)
 {
     stow_slot_prefetch(&run->locals->numbers, copy);
     for (size_t i = 0; i < STOW_PLACE_POLICIES; i++) {
         const struct stow_placer *placer = &run->replay->placers[i];
         stow_slot_prefetch(&placer->holdings.copies, copy);
         stow_slot_prefetch(&placer->timers.sources, copy);
+    }
+}
+
+STOW_PREFETCHER void prefetch_locals(const struct run *run, uint32_t copy, size_t reader)
+{
+    const uint32_t *numbers = stow_local_numbers(run->locals, copy);
+    if (!numbers) {
+        return;
+    }
+    /* A region that lacks the copy gets an index past every array, which asks for nothing. */
+    for (size_t region = 0; region < run->network->count; region++) {
+        stow_slot_prefetch(&run->locals->evidence[region]->trails, numbers[region] - 1);
+        stow_slot_prefetch(&run->locals->holders[region], numbers[region] - 1);
+    }
+    for (size_t i = 0; i < STOW_PLACE_POLICIES && numbers[reader] > 0; i++) {
+        const struct stow_placer *placer = &run->replay->placers[i];
+        if (stow_is_timed(placer->policy)) {
+            stow_timers_prefetch(&placer->timers, reader, numbers[reader] - 1);
+        }
     }
 }
 
@@ -188,7 +209,8 @@ struct stow_place_replay *stow_place_replay(const struct stow_place_problem *pro
     start(&run, arena);
     struct stow_steps *steps = stow_steps_start(problem, arena, err);
     for (struct stow_step step; stow_steps_next(steps, &step);) {
-        prefetch(&run, step.coming->copy);
+        prefetch_copy(&run, step.coming->copy);
+        prefetch_locals(&run, step.next->copy, problem->site_regions[step.next->site]);
         if (step.access->time_s >= run.due_s) {
             decide(&run, step.access->time_s);
         }

@@ -1,9 +1,5 @@
 #include "optimizer/placement/steps.h"
 
-enum {
-    PREFETCH_DISTANCE = 2 /* A step is long enough to hide a read of memory. */
-};
-
 struct stow_steps {
     const struct stow_place_problem *problem;
     struct stow_accesses *source;
@@ -80,7 +76,8 @@ bool stow_steps_next(struct stow_steps *steps, struct stow_step *step)
     if (steps->left == 0 && !stow_accesses_next(steps->source, &steps->batch, &steps->left)) {
         return false;
     }
-    step->coming = steps->batch + (steps->left > PREFETCH_DISTANCE ? PREFETCH_DISTANCE : 0);
+    step->next = steps->batch + (steps->left > 1 ? 1 : 0);
+    step->coming = steps->batch + (steps->left > 2 ? 2 : 0);
     stow_slot_prefetch(&steps->versions, step->coming->copy);
     const struct stow_copy_access *access = steps->batch++;
     steps->left--;

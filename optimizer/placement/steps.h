@@ -23,7 +23,9 @@ struct stow_step {
     size_t region;
     struct stow_version before;
     struct stow_version after;
-    const struct stow_copy_access *coming; /* A little later, to prefetch for; or else `access`. */
+    /* Only to prefetch for: the next access and the one after it. At a batch's end, `access`. */
+    const struct stow_copy_access *next;
+    const struct stow_copy_access *coming;
 };
 
 struct stow_steps;

@@ -127,6 +127,16 @@ void stow_timers_watch(struct stow_timers *timers, const struct stow_step *use)
     }
 }
 
+void stow_timers_prefetch(const struct stow_timers *timers, size_t region, uint32_t local_copy)
+{
+    if (!timers->policy->prefetch) {
+        return;
+    }
+    for (size_t i = timers->first_rules[region]; i < timers->first_rules[region + 1]; i++) {
+        timers->policy->prefetch(&timers->rules[i], local_copy);
+    }
+}
+
 /* When the copy in `to` would end by one link's rule; minus infinity if it would not be kept.
  * `use` has the copy's number in `to`. */
 static double end_by_link(struct stow_timers *timers, size_t from, size_t to,

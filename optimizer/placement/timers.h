@@ -35,6 +35,9 @@ void stow_timers_sweep(struct stow_timers *timers, uint32_t copy,
 /* Shows the policy a use, before the region's trail includes it. */
 void stow_timers_watch(struct stow_timers *timers, const struct stow_step *use);
 
+/* For a use that is about to come, of the copy with that local number. */
+void stow_timers_prefetch(const struct stow_timers *timers, size_t region, uint32_t local_copy);
+
 /* Serves a read that was prepared, and sets the reader's timer. */
 void stow_timers_serve(struct stow_timers *timers, const struct stow_step *read);
 

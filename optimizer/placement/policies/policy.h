@@ -22,6 +22,8 @@ struct stow_place_policy {
      * Like all that a rule is shown, it has the copy's local number (locals.h). */
     void (*watch)(struct stow_rule *rule, const struct stow_trail *trail,
                   const struct stow_copy_access *use);
+    /* With `watch`, or NULL: asks the processor for what it keeps of that copy. */
+    void (*prefetch)(const struct stow_rule *rule, uint32_t copy);
     /* For the other kind. `start` may be NULL, and else gives the state. */
     void *(*start)(const struct stow_network *network, struct stow_arena *arena);
     stow_regions (*wants)(void *state, const struct stow_step *step);

@@ -121,6 +121,7 @@ static stow_regions wants(void *context, const struct stow_step *step)
 {
     struct state *state = context;
     const struct stow_copy_access *access = step->access;
+    stow_slot_prefetch(&state->members, step->coming->copy);
     struct member *member = STOW_SLOT(&state->members, struct member, access->copy);
     if (step->before.is_live) {
         resize(&state->groups.items[member->group_plus_one - 1], -step->before.bytes,

@@ -84,6 +84,12 @@ static void watch(struct stow_rule *rule, const struct stow_trail *trail,
     }
 }
 
+static void prefetch(const struct stow_rule *rule, uint32_t copy)
+{
+    const struct state *state = rule->state;
+    stow_slot_prefetch(&state->probes, copy);
+}
+
 static void decide(struct stow_rule *rule)
 {
     struct state *state = rule->state;
@@ -109,4 +115,5 @@ const struct stow_place_policy stow_ttl_cc_placement = {
     .advice = "Keep a copy wherever an object is read, for a TTL that each link moves up or down "
               "by the hits that follow a miss.",
     .watch = watch,
+    .prefetch = prefetch,
 };
