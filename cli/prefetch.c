@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "base/file.h"
 #include "cli/block_question.h"
 #include "cli/cache_prices.h"
@@ -14,7 +16,7 @@
 #define PAPER_BLOCK_BYTES (UINT64_C(1) << 20)
 
 static const struct stow_option prefetch_options[] = {
-    {"cache-size", "SIZE", "required: as 64GiB, or 5% of the working set", false},
+    {"cache-size", "SIZE", "such as 64GiB, or 5% of the working set (required)", false},
     {"origin", "REGION", "where the data lives, such as aws:us-west-2", false},
     {"region", "REGION", "where it is read", false},
     {"max-extra-cost-percent", "N", "the most to pay over lru for less waiting (default: 50)",
@@ -95,6 +97,13 @@ static struct stow_prefetch_model ask_model(const struct stow_asking *asking)
     return model;
 }
 
+/* Any name of another provider has the internet's price, so a slip in it would pass unseen. */
+static bool check_region(const struct stow_asking *asking, const char *region)
+{
+    struct stow_catalog catalog;
+    return !strchr(region, ':') || stow_load_region(asking->call, region, asking->spec, &catalog);
+}
+
 static bool load_route_prices(const struct stow_asking *asking, struct stow_fetch_route *route,
                               struct stow_fetch_prices *prices)
 {
@@ -151,7 +160,7 @@ static struct stow_fetch_route ask_prices(const struct stow_asking *asking,
     }
     route.egress_note = route.get_note = "not given, so taken as free";
     *prices = (struct stow_fetch_prices){.egress = stow_flat_price(0)};
-    if (stow_ok(asking->call->err) && route.origin) {
+    if (stow_ok(asking->call->err) && route.origin && check_region(asking, route.region)) {
         load_route_prices(asking, &route, prices);
     }
     if (!isnan(usd_per_gib)) {

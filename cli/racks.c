@@ -10,7 +10,7 @@
 #define CEPH_BLOCK_BYTES (UINT64_C(4) << 20)
 
 static const struct stow_option racks_options[] = {
-    {"cache-size", "SIZE", "required: each rack's, as 2TiB or 10% of the working set", false},
+    {"cache-size", "SIZE", "of each rack: 2TiB, or 10% of the working set (required)", false},
     {"rack-gbps", "N", "the speed of a read from the rack's own cache (default: 40)", false},
     {"cluster-gbps", "N", "the speed of a read from another rack (default: 13.3)", false},
     {"lake-gbps", "N", "the speed of a read from the data lake (default: 0.8)", false},

@@ -25,7 +25,7 @@ static bool check_racks(const struct stow_trace_facts *facts, struct stow_error 
             err, STOW_EINPUT,
             "%s does not say which rack made each request. Give a CSV trace with a "
             "`site` column, or name the column with --columns site=NAME; `stowage trace "
-            "convert` can also spread a trace over sites",
+            "convert --spread uniform --regions A,B` makes one up",
             facts->name);
     }
     if (facts->site_count - 1 > STOW_MOST_RACKS) {

@@ -43,17 +43,18 @@ static struct wording learned_wording(const cJSON *entry, double span_s, struct 
     double first_s = setting(entry, "first_visit_ttl_s");
     double return_s = setting(entry, "return_visit_ttl_s");
     const char *first = keeping_text(arena, isnan(first_s) ? INFINITY : first_s, span_s);
-    const char *later = "";
+    const char *typical = stow_format(arena, "%s after a first visit", first);
     if (isfinite(return_s)) {
-        later = stow_format(arena, ", and %s once readers come back to it",
-                            keeping_text(arena, return_s, span_s));
+        const char *later = keeping_text(arena, return_s, span_s);
+        typical =
+            stow_same(first, later)
+                ? first
+                : stow_format(arena, "%s, and %s once readers come back to it", typical, later);
     }
     return (struct wording){
         "Learn a TTL for each kind of read",
-        stow_format(arena,
-                    "Keep each copy for a time learned from its own reads: typically %s after a "
-                    "first visit%s.",
-                    first, later)};
+        stow_format(arena, "Keep each copy for a time learned from its own reads: typically %s.",
+                    typical)};
 }
 
 static struct wording sized_wording(const cJSON *entry, struct stow_arena *arena)

@@ -238,6 +238,7 @@ def test_the_bundled_example():
         (["--origin", "aws:us-west-2"], "--region is required"),
         (["--region", "aws:us-west-2"], "--origin is required"),
         (["--origin", "aws:us-wset-2", "--region", "aws:us-east-1"], "aws:us-west-2"),
+        (["--origin", "aws:us-west-2", "--region", "gcp:us-centrl1"], "gcp:us-central1"),
         (["--save-clusters", "-"], "a file of its own"),
         ([], "only one read"),
     ],
