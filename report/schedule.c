@@ -31,3 +31,8 @@ struct stow_node stow_period_at(struct stow_node schedule, int hour)
     }
     return (struct stow_node){.source = schedule.source};
 }
+
+struct stow_node stow_billed_cluster_owner(struct stow_node plan)
+{
+    return stow_follows_schedule(plan) ? stow_period_at(stow_get(plan, "schedule"), 0) : plan;
+}

@@ -1,6 +1,7 @@
 /* Each plan is boiled down to named values, such as "orders: capacity_gib", and those are compared.
  */
 #include "report/diff/parts.h"
+#include "report/schedule.h"
 
 enum side {
     OLD,
@@ -72,6 +73,31 @@ static void add_keys(enum kind kind, const char *subject, struct stow_node node,
     }
 }
 
+/* `owner` is a plan, or a period of its schedule. */
+static void add_machines(struct stow_node owner, const char *key, struct facts *facts)
+{
+    struct stow_saved_cluster cluster = stow_saved_cluster(owner);
+    struct stow_tally types = stow_machine_counts(&cluster, facts->arena);
+    for (size_t i = 0; i < types.entries.count; i++) {
+        const cJSON *count =
+            stow_json_own(facts->arena, cJSON_CreateNumber(types.entries.items[i].sum));
+        add_value(CHOICE, types.entries.items[i].name, key, count, facts);
+    }
+}
+
+/* The machines that the plan pays for, which under a schedule are not its fixed cluster's. */
+static void add_billed_machines(struct stow_node plan, struct facts *facts)
+{
+    if (!stow_follows_schedule(plan)) {
+        add_machines(plan, "machines", facts);
+        return;
+    }
+    STOW_EACH (period, stow_get(stow_get(plan, "schedule"), "periods")) {
+        add_machines(period, stow_format(facts->arena, "machines, %s", stow_period_text(period)),
+                     facts);
+    }
+}
+
 static void add_cluster(struct stow_node plan, struct facts *facts)
 {
     static const char *const need_keys[] = {"overhead", "zones",    "reads_stay_in_zone",
@@ -79,19 +105,18 @@ static void add_cluster(struct stow_node plan, struct facts *facts)
     static const char *const growth_keys[] = {"percent_per_month", "requests_percent_per_month",
                                               "months", NULL};
     static const char *const price_keys[] = {"pricing", NULL};
-    struct stow_saved_cluster cluster = stow_saved_cluster(plan);
-    STOW_EACH (workload, stow_get(cluster.node, "workloads")) {
+    static const char *const hourly_keys[] = {"requests_per_s_by_hour", NULL};
+    struct stow_node cluster = stow_get(plan, "cluster");
+    STOW_EACH (workload, stow_get(cluster, "workloads")) {
         add_tree(NEED, stow_get_text(workload, "name"), "", workload.json, facts);
     }
-    add_keys(NEED, NULL, cluster.node, need_keys, facts);
-    add_keys(NEED, "growth", stow_get(cluster.node, "growth"), growth_keys, facts);
-    add_keys(PRICE, NULL, cluster.node, price_keys, facts);
-    struct stow_tally types = stow_machine_counts(&cluster, facts->arena);
-    for (size_t i = 0; i < types.entries.count; i++) {
-        const cJSON *count =
-            stow_json_own(facts->arena, cJSON_CreateNumber(types.entries.items[i].sum));
-        add_value(CHOICE, types.entries.items[i].name, "machines", count, facts);
+    STOW_EACH (workload, stow_get(stow_get(plan, "schedule"), "workloads")) {
+        add_keys(NEED, stow_get_text(workload, "name"), workload, hourly_keys, facts);
     }
+    add_keys(NEED, NULL, cluster, need_keys, facts);
+    add_keys(NEED, "growth", stow_get(cluster, "growth"), growth_keys, facts);
+    add_keys(PRICE, NULL, stow_get(stow_billed_cluster_owner(plan), "cluster"), price_keys, facts);
+    add_billed_machines(plan, facts);
 }
 
 /* The answer of any planner that reads a trace. Each has only some of these keys. */
@@ -135,10 +160,24 @@ static void add_answers(struct stow_node plan, struct facts *facts)
     }
 }
 
+/* A region can be listed twice, for machines and for storage, and neither may hide the other. */
+static void add_price_lists(struct stow_node plan, struct facts *facts)
+{
+    static const char *const source_keys[] = {"as_of", "origin", NULL};
+    struct stow_tally regions = {.arena = facts->arena};
+    STOW_EACH (source, stow_get(plan, "prices")) {
+        const char *region = stow_get_text_or(source, "region", "given prices");
+        size_t index = stow_tally_add(&regions, region, 1);
+        double count = regions.entries.items[index].sum;
+        const char *subject =
+            count > 1 ? stow_format(facts->arena, "%s (list %.0f)", region, count) : region;
+        add_keys(PRICE, subject, source, source_keys, facts);
+    }
+}
+
 static void add_plan(struct stow_node plan, struct facts *facts)
 {
     static const char *const plan_keys[] = {"region", NULL};
-    static const char *const source_keys[] = {"as_of", "origin", NULL};
     static const char *const schedule_keys[] = {"recommended", NULL};
     static const char *const level_keys[] = {"capacity", "rate", NULL};
     add_cluster(plan, facts);
@@ -147,10 +186,7 @@ static void add_plan(struct stow_node plan, struct facts *facts)
              facts);
     add_answers(plan, facts);
     add_keys(PRICE, NULL, plan, plan_keys, facts);
-    STOW_EACH (source, stow_get(plan, "prices")) {
-        add_keys(PRICE, stow_get_text_or(source, "region", "given prices"), source, source_keys,
-                 facts);
-    }
+    add_price_lists(plan, facts);
 }
 
 /* cJSON_Compare() takes time that doubles with each level of nesting. */

@@ -78,9 +78,7 @@ static void view_plan(struct stow_node document, struct stow_page *page)
     /* A schedule's bill is not its fixed cluster's, so that one is then only compared with. */
     bool is_scheduled = stow_follows_schedule(document);
     bool is_fixed = cluster.node.json && !is_scheduled;
-    struct stow_saved_cluster running =
-        is_scheduled ? stow_saved_cluster(stow_period_at(stow_get(document, "schedule"), 0))
-                     : cluster;
+    struct stow_saved_cluster running = stow_saved_cluster(stow_billed_cluster_owner(document));
     add_cost_fact(document, stow_pricing_text(running.pricing), page);
     if (is_fixed) {
         stow_view_cluster_facts(&cluster, page);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "report/saved.h"
+#include "report/schedule.h"
 #include "report/writers/writers.h"
 
 static const struct stow_column columns[] = {
@@ -107,7 +108,8 @@ static void write_focus(const struct stow_page *page, struct stow_node document,
         stow_node_fail(document, NULL, "has no line items to write for FOCUS; use --format csv");
         return;
     }
-    const char *pricing = stow_get_text_or(stow_get(document, "cluster"), "pricing", "on-demand");
+    struct stow_node cluster = stow_get(stow_billed_cluster_owner(document), "cluster");
+    const char *pricing = stow_get_text_or(cluster, "pricing", "on-demand");
     struct stow_saved_costs costs = stow_saved_costs(document);
     struct stow_table *table = stow_table_new(page->arena, columns);
     for (size_t i = 0; i < costs.items.count; i++) {

@@ -5,7 +5,15 @@ import io
 import json
 
 import pytest
-from support.plans import bare_plan, cluster_plan, full_plan, item, shown, with_items
+from support.plans import (
+    bare_plan,
+    cluster_plan,
+    full_plan,
+    item,
+    scheduled_plan,
+    shown,
+    with_items,
+)
 from support.program import answer, check_schema, refusal, run, write_json
 
 
@@ -101,6 +109,31 @@ def test_choices_and_warnings(diff):
     ]
     assert result["warnings"] == ["new"]
     assert result["past_warnings"] == ["orders uses a modelled profile."]
+
+
+def test_a_schedule_is_compared_by_the_machines_and_the_hours_that_it_runs(diff):
+    """One more machine for 365 hours at 10 cents. The peak and the fixed cluster stay the same."""
+    result = diff(scheduled_plan(night_count=2, night_rate=4000), scheduled_plan())
+    assert causes(result) == [0, 36.5, 0]
+    need, choice = result["changes"]
+    assert (need["key"], need["old"][0], need["new"][0]) == ("requests_per_s_by_hour", 100, 4000)
+    assert list(choice.values()) == ["choice", "m7g.large", "machines, 20:00 to 08:00", 1, 2]
+
+
+def test_a_fixed_cluster_that_is_not_bought_is_no_change(diff):
+    plan = scheduled_plan()
+    plan["cluster"]["pricing"] = "1y"
+    plan["cluster"]["machines"][0]["type"] = "m8g.large"
+    assert diff(plan, scheduled_plan())["changes"] == []
+
+
+def test_storage_prices_do_not_hide_new_machine_prices_of_the_same_region(diff):
+    old = cluster_plan()
+    new = with_items(cluster_plan(), [item("machines", "m8g.large", 730, "hour", 0.5)])
+    for plan in old, new:
+        plan["prices"].append(plan["prices"][0] | {"as_of": "2025-10"})
+    new["prices"][0]["as_of"] = "2026-12"
+    assert causes(diff(new, old)) == [-150, 0, 0]
 
 
 def test_a_plan_without_needs_gets_no_cause(diff):

@@ -14,6 +14,7 @@ from support.plans import (
     item,
     production_plan,
     run_on,
+    scheduled_plan,
     shown,
     with_items,
 )
@@ -195,6 +196,11 @@ def test_focus_follows_the_pricing(pricing, category, list_cost):
     machine, _, volume = rows_of(shown(plan, "focus"))
     assert (machine["PricingCategory"], machine["ListCost"]) == (category, list_cost)
     assert volume["PricingCategory"] == "Standard"
+
+
+def test_focus_follows_a_schedule_and_not_the_commitment_that_it_replaces():
+    (row,) = rows_of(shown(scheduled_plan(), "focus"))
+    assert (row["PricingCategory"], row["ListCost"]) == ("Standard", "109.5")
 
 
 def test_focus_needs_line_items():

@@ -229,6 +229,37 @@ def production_plan(region="aws:us-east-1", zones=("zone 1", "zone 2")):
     return plan
 
 
+def scheduled_plan(night_count=1, night_rate=100):
+    """Its fixed cluster is on a 3-year commitment, but it follows a schedule, on demand: two
+    machines at $0.10 an hour from 08:00 to 20:00, and `night_count` for the rest of the day."""
+
+    def period(first_hour, count):
+        group = bare_plan()["cluster"]["machines"][0] | {"count": count, "usd_per_hour": 0.1}
+        terms = {"usd_per_hour": 0.1 * count, "pricing": "on-demand", "machines": [group]}
+        return {
+            "first_hour": first_hour,
+            "hours": 12,
+            "usd_per_month": 36.5 * count,
+            "move": {"hours": 0, "moved_gib": 0, "overlap_usd": 0, "traffic_usd": 0},
+            "cluster": bare_plan()["cluster"] | terms,
+        }
+
+    hours = 365 * (2 + night_count)
+    plan = with_items(cluster_plan(), [item("machines", "m7g.large", hours, "hour", 0.1)])
+    plan["cluster"]["pricing"] = "3y"
+    rates = [night_rate] * 8 + [4800] * 12 + [night_rate] * 4
+    plan["schedule"] = {
+        "recommended": "schedule",
+        "usd_per_month": plan["usd_per_month"],
+        "fixed_usd_per_month": 515,
+        "lower_bound_usd_per_month": 100,
+        "clusters_tried": 2,
+        "workloads": [{"name": "orders", "requests_per_s_by_hour": rates}],
+        "periods": [period(8, 2), period(20, night_count)],
+    }
+    return plan
+
+
 def run_on(plan, *command, **options):
     """Runs a command on a plan that it reads from standard input."""
     return run(*command, "-", input=json.dumps(plan), **options)
