@@ -132,6 +132,11 @@ void stow_cell_percent(struct stow_table *table, double share)
     stow_cell_figure(table, share, stow_percent_text(table->arena, share));
 }
 
+void stow_cell_latency(struct stow_table *table, double ms)
+{
+    stow_cell_figure(table, ms, stow_latency_text(table->arena, ms));
+}
+
 size_t stow_table_rows(const struct stow_table *table)
 {
     return table->cells.count / table->column_count;

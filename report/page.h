@@ -94,6 +94,7 @@ void stow_cell_usd(struct stow_table *table, double usd);
 void stow_cell_price(struct stow_table *table, double usd);
 void stow_cell_size(struct stow_table *table, double bytes);
 void stow_cell_percent(struct stow_table *table, double share);
+void stow_cell_latency(struct stow_table *table, double ms);
 
 size_t stow_table_rows(const struct stow_table *table);
 const struct stow_cell *stow_table_cell(const struct stow_table *table, size_t row, size_t column);

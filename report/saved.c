@@ -13,6 +13,11 @@ double stow_saved_figure(struct stow_node node, const char *key)
     return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
 }
 
+double stow_needed_figure(struct stow_node node, const char *key)
+{
+    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
+}
+
 static bool differ(double left_usd, double right_usd)
 {
     return fabs(left_usd - right_usd) > 0.005 + 1e-9 * fabs(right_usd);

@@ -96,5 +96,7 @@ struct stow_tally stow_machine_counts(const struct stow_saved_cluster *cluster,
 
 /* A figure of zero or more that may be absent. */
 double stow_saved_figure(struct stow_node node, const char *key);
+/* The same where its absence is damage. */
+double stow_needed_figure(struct stow_node node, const char *key);
 
 #endif

@@ -3,6 +3,10 @@
 #include <ctype.h>
 #include <string.h>
 
+enum {
+    MOST_TYPES_NAMED = 4
+};
+
 static const char *with_first(struct stow_arena *arena, const char *text, int (*change)(int))
 {
     char *copy = stow_text_copy(arena, text, strlen(text));
@@ -22,6 +26,11 @@ const char *stow_capitalised(struct stow_arena *arena, const char *text)
     return with_first(arena, text, toupper);
 }
 
+const char *stow_figure_text(struct stow_node node, const char *key)
+{
+    return stow_number_text(node.source->arena, stow_saved_figure(node, key));
+}
+
 const char *stow_counts_text(const struct stow_tally *counts)
 {
     struct stow_buffer text = stow_buffer_new(counts->arena);
@@ -31,6 +40,19 @@ const char *stow_counts_text(const struct stow_tally *counts)
                            stow_number_text(counts->arena, entry->sum), entry->name);
     }
     return text.bytes;
+}
+
+const char *stow_machine_counts_text(const struct stow_tally *types)
+{
+    if (types->entries.count <= MOST_TYPES_NAMED) {
+        return types->entries.count > 0 ? stow_counts_text(types) : "none";
+    }
+    double machines = 0;
+    for (size_t i = 0; i < types->entries.count; i++) {
+        machines += types->entries.items[i].sum;
+    }
+    return stow_format(types->arena, "%s of %zu types",
+                       stow_count_text(types->arena, machines, "machine"), types->entries.count);
 }
 
 const char *stow_machine_text(struct stow_arena *arena, const struct stow_saved_group *group)

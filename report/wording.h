@@ -8,8 +8,14 @@
 const char *stow_mid_sentence(struct stow_arena *arena, const char *text);
 const char *stow_capitalised(struct stow_arena *arena, const char *text);
 
+/* A figure that may be absent, as a number for reading. */
+const char *stow_figure_text(struct stow_node node, const char *key);
+
 /* "3 × m7g.large, 1 × i4i.large". */
 const char *stow_counts_text(const struct stow_tally *counts);
+
+/* The same for machine types; or "9 machines of 6 types" where there are too many to name. */
+const char *stow_machine_counts_text(const struct stow_tally *types);
 
 /* "n2-standard-2 with 2 local SSDs". */
 const char *stow_machine_text(struct stow_arena *arena, const struct stow_saved_group *group);

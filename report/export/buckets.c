@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "report/export/names.h"
+#include "report/policies.h"
 
 struct storage_class {
     enum stow_cloud cloud;
@@ -29,32 +30,19 @@ static const struct storage_class classes[] = {
     {STOW_CLOUD_R2, "r2-infrequent-access", "STANDARD_IA"},
 };
 
-static struct stow_node policy_named(struct stow_node cache, const char *name)
-{
-    STOW_EACH (policy, stow_get_array(cache, "policies")) {
-        if (stow_same(stow_get_text(policy, "name"), name)) {
-            return policy;
-        }
-    }
-    return (struct stow_node){.source = cache.source};
-}
-
 static struct stow_bucket read_bucket(struct stow_node cache, struct stow_tally *slugs)
 {
     struct stow_bucket bucket = {.node = cache, .name = stow_get_text_or(cache, "name", "cache")};
     bucket.slug = stow_unique_slug(slugs, bucket.name, '_');
     bucket.storage_class = stow_get_text_or(cache, "storage_class", NULL);
     bucket.recommended = stow_get_text(cache, "recommended");
-    bucket.recommended_policy = policy_named(cache, bucket.recommended);
-    if (!bucket.recommended_policy.json) {
-        stow_node_expected(cache, "recommended", "the name of one of the policies");
-    }
+    bucket.recommended_policy = stow_recommended_policy(cache);
     bucket.is_recommended =
         !stow_same(bucket.recommended, "remote") && !stow_same(bucket.recommended, "dram");
     bucket.needs_eviction = bucket.is_recommended && !stow_same(bucket.recommended, "keep-all") &&
                             !stow_same(bucket.recommended, "replicate");
-    bucket.remote_policy = policy_named(cache, "remote");
-    bucket.lifecycle_policy = policy_named(cache, "lifecycle");
+    bucket.remote_policy = stow_find_policy(cache, "remote");
+    bucket.lifecycle_policy = stow_find_policy(cache, "lifecycle");
     bucket.expiry_days =
         ceil(stow_saved_figure(bucket.lifecycle_policy, "ttl_s") / STOW_SECONDS_PER_DAY);
     return bucket;

@@ -3,7 +3,7 @@
 #include "base/json.h"
 #include "report/export/export.h"
 #include "report/export/names.h"
-#include "report/views/latency.h"
+#include "report/policies.h"
 
 #define CEPH_BLOCK_BYTES (4 * STOW_BYTES_PER_MIB)
 

@@ -3,13 +3,10 @@
 
 #include <math.h>
 
+#include "report/policies.h"
 #include "report/saved.h"
 #include "report/views/costs.h"
 #include "report/views/trace_input.h"
-
-enum {
-    MOST_CLASSES_SHOWN = 12
-};
 
 /* To follow the word "Cache"; empty where there are no regions. */
 static const char *where_text(struct stow_node cache, struct stow_arena *arena)
@@ -71,65 +68,6 @@ static void add_context(struct stow_node cache, struct stow_page *page)
     stow_view_trace_input(stow_get(cache, "trace"), page);
 }
 
-static const char *limit_text(struct stow_node node, const char *key,
-                              const char *(*text)(struct stow_arena *, double),
-                              struct stow_arena *arena)
-{
-    double limit = stow_saved_figure(node, key);
-    return isnan(limit) ? "more" : stow_format(arena, "up to %s", text(arena, limit));
-}
-
-static void add_class_row(struct stow_node class, double all_bytes, struct stow_table *table)
-{
-    struct stow_arena *arena = table->arena;
-    bool is_first = stow_saved_figure(class, "pause_up_to_s") == 0;
-    stow_cell_text(table, stow_get_text(class, "after"));
-    stow_cell_text(table,
-                   is_first ? "first" : limit_text(class, "visits_up_to", stow_number_text, arena));
-    stow_cell_text(table,
-                   is_first ? NULL : limit_text(class, "pause_up_to_s", stow_duration_text, arena));
-    stow_cell_text(table, limit_text(class, "size_up_to_bytes", stow_size_text, arena));
-    stow_cell_percent(table, stow_saved_figure(class, "bytes") / all_bytes);
-    stow_cell_text(table, stow_ttl_text(class, "ttl_s", arena));
-}
-
-static void add_classes(struct stow_node policy, struct stow_page *page)
-{
-    static const struct stow_column columns[] = {{.title = "After a"},
-                                                 {.title = "Recent visits"},
-                                                 {.title = "Last pause"},
-                                                 {.title = "Size"},
-                                                 {.title = "Of bytes", .is_number = true},
-                                                 {.title = "Keep for"},
-                                                 {0}};
-    STOW_LIST(struct stow_node) left = {0};
-    double all_bytes = 0;
-    STOW_EACH (class, stow_get(policy, "classes")) {
-        STOW_PUSH(page->arena, &left, class);
-        all_bytes += stow_get_number(class, "bytes", STOW_ZERO_OR_MORE);
-    }
-    if (left.count == 0) {
-        return;
-    }
-    stow_page_paragraph(
-        page,
-        "The TTLs that were learned, for the classes that most bytes fall in. Reads less "
-        "than %s apart are one visit.",
-        stow_duration_text(page->arena, stow_saved_figure(policy, "visit_gap_s")));
-    struct stow_table *table = stow_page_table(page, columns);
-    for (size_t shown = 0; shown < MOST_CLASSES_SHOWN && left.count > 0; shown++) {
-        size_t largest = 0;
-        for (size_t i = 1; i < left.count; i++) {
-            if (stow_saved_figure(left.items[i], "bytes") >
-                stow_saved_figure(left.items[largest], "bytes")) {
-                largest = i;
-            }
-        }
-        add_class_row(left.items[largest], all_bytes, table);
-        left.items[largest] = left.items[--left.count];
-    }
-}
-
 static void add_storage_classes(struct stow_node classes, struct stow_page *page)
 {
     static const struct stow_column columns[] = {{.title = "Storage class"},
@@ -181,11 +119,7 @@ static void add_evidence(struct stow_node cache, struct stow_page *page)
 {
     stow_view_cache_curves(cache, page);
     stow_view_policies(cache, page);
-    STOW_EACH (policy, stow_get_array(cache, "policies")) {
-        if (stow_same(stow_get_text(policy, "name"), stow_get_text(cache, "recommended"))) {
-            add_classes(policy, page);
-        }
-    }
+    stow_view_learned_ttls(stow_recommended_policy(cache), page);
     add_storage_classes(stow_get(cache, "storage_classes"), page);
     add_readers(stow_get(cache, "readers"), page);
     add_context(cache, page);

@@ -1,6 +1,7 @@
 /* A cache's charts of one figure against another. */
 #include <math.h>
 
+#include "report/policies.h"
 #include "report/saved.h"
 #include "report/views/cache.h"
 
@@ -43,12 +44,7 @@ static void add_line(struct stow_chart *chart, const char *name, struct stow_nod
 static void add_recommended_line(struct stow_node cache, struct stow_chart *chart)
 {
     const char *recommended = stow_get_text(cache, "recommended");
-    double usd = NAN;
-    STOW_EACH (policy, stow_get_array(cache, "policies")) {
-        if (stow_same(stow_get_text(policy, "name"), recommended)) {
-            usd = stow_saved_figure(policy, "usd_per_month");
-        }
-    }
+    double usd = stow_saved_figure(stow_recommended_policy(cache), "usd_per_month");
     stow_chart_series(chart, stow_format(chart->arena, "%s (recommended)", recommended));
     const struct stow_series *curve = &chart->series.items[0];
     for (size_t i = 0; i < curve->points.count; i++) {

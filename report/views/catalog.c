@@ -1,12 +1,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "report/saved.h"
 #include "report/views/catalog.h"
-
-static double figure(struct stow_node node, const char *key)
-{
-    return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
-}
 
 enum {
     MOST_NAMES_IN_A_NOTE = 4
@@ -70,14 +66,16 @@ static void view_volumes(struct stow_node volumes, struct stow_page *page)
         struct stow_node iops = stow_get(volume, "iops");
         struct stow_node mibps = stow_get(volume, "mibps");
         stow_cell_text(table, name);
-        stow_cell_number(table, figure(volume, "max_gib"));
-        stow_cell_number(table, figure(iops, "max"));
-        stow_cell_number(table, figure(mibps, "max"));
-        stow_cell_price(table, figure(volume, "usd_per_gib_month"));
-        stow_cell_price(table, figure(volume, "usd_per_disk_month"));
-        stow_cell_price(table, figure(stow_node_first(stow_get(iops, "tiers")), "usd_per_month"));
-        stow_cell_price(table, figure(stow_node_first(stow_get(mibps, "tiers")), "usd_per_month"));
-        stow_cell_price(table, figure(volume, "usd_per_million_ops"));
+        stow_cell_number(table, stow_saved_figure(volume, "max_gib"));
+        stow_cell_number(table, stow_saved_figure(iops, "max"));
+        stow_cell_number(table, stow_saved_figure(mibps, "max"));
+        stow_cell_price(table, stow_saved_figure(volume, "usd_per_gib_month"));
+        stow_cell_price(table, stow_saved_figure(volume, "usd_per_disk_month"));
+        stow_cell_price(
+            table, stow_saved_figure(stow_node_first(stow_get(iops, "tiers")), "usd_per_month"));
+        stow_cell_price(
+            table, stow_saved_figure(stow_node_first(stow_get(mibps, "tiers")), "usd_per_month"));
+        stow_cell_price(table, stow_saved_figure(volume, "usd_per_million_ops"));
         if (stow_has(volume, "unusable")) {
             STOW_PUSH(page->arena, &notes,
                       stow_format(page->arena, "Plans do not use %s: %s.", name,
@@ -115,9 +113,9 @@ static void add_instance_cell(struct stow_node instance, const struct stow_colum
         stow_cell_number(
             table, stow_get_number_or(stow_get(instance, "local"), "gib", STOW_ZERO_OR_MORE, 0));
     } else if (stow_starts_with(column->key, "usd_")) {
-        stow_cell_price(table, figure(instance, column->key));
+        stow_cell_price(table, stow_saved_figure(instance, column->key));
     } else if (column->is_number) {
-        stow_cell_number(table, figure(instance, column->key));
+        stow_cell_number(table, stow_saved_figure(instance, column->key));
     } else {
         struct stow_texts texts = stow_get_texts(instance, column->key);
         stow_cell_text(table, stow_join(table->arena, &texts, " "));
@@ -193,8 +191,8 @@ static void view_catalog_list(struct stow_node document, struct stow_page *page)
     STOW_EACH (entry, stow_get_array(document, "catalogs")) {
         stow_cell_text(table, stow_get_text(entry, "region"));
         stow_cell_text(table, stow_get_text_or(entry, "as_of", "unknown"));
-        stow_cell_number(table, figure(entry, "machine_types"));
-        stow_cell_number(table, figure(entry, "volume_types"));
+        stow_cell_number(table, stow_saved_figure(entry, "machine_types"));
+        stow_cell_number(table, stow_saved_figure(entry, "volume_types"));
         stow_cell_text(table, stow_get_text(entry, "origin"));
     }
     stow_page_heading(page, "Regions with built-in object storage and transfer prices");

@@ -5,10 +5,6 @@
 #include "report/views/cluster.h"
 #include "report/wording.h"
 
-enum {
-    MOST_TYPES_NAMED = 4
-};
-
 struct baseline {
     const char *title;
     double usd_per_month; /* NAN if there is no such plan. */
@@ -50,20 +46,6 @@ static struct baselines read_baselines(const struct stow_saved_cluster *cluster)
         STOW_PUSH(node.source->arena, &baselines, baseline);
     }
     return baselines;
-}
-
-static const char *machines_text(const struct stow_saved_cluster *cluster, struct stow_arena *arena)
-{
-    struct stow_tally types = stow_machine_counts(cluster, arena);
-    if (types.entries.count > 0 && types.entries.count <= MOST_TYPES_NAMED) {
-        return stow_counts_text(&types);
-    }
-    double machines = 0;
-    for (size_t i = 0; i < types.entries.count; i++) {
-        machines += types.entries.items[i].sum;
-    }
-    return stow_format(arena, "%s of %s", stow_count_text(arena, machines, "machine"),
-                       stow_count_text(arena, (double)types.entries.count, "type"));
 }
 
 static const char *storage_text(const struct stow_saved_cluster *cluster, struct stow_arena *arena)
@@ -158,7 +140,8 @@ static void add_proof_fact(const struct stow_saved_cluster *cluster, struct stow
 
 void stow_view_cluster_facts(const struct stow_saved_cluster *cluster, struct stow_page *page)
 {
-    stow_page_fact(page, "Buy", machines_text(cluster, page->arena),
+    struct stow_tally types = stow_machine_counts(cluster, page->arena);
+    stow_page_fact(page, "Buy", stow_machine_counts_text(&types),
                    storage_text(cluster, page->arena));
     add_saving_fact(cluster, page);
     add_proof_fact(cluster, page);

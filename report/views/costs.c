@@ -111,6 +111,17 @@ static void view_defaults(struct stow_node defaults, struct stow_page *page)
     }
 }
 
+/* A plan lists its cluster's prices first. The rest are those of its caches and its traffic. */
+static const char *priced_text(struct stow_node entry, bool is_for_cluster)
+{
+    if (!stow_has(entry, "region")) {
+        return "Given prices";
+    }
+    return stow_format(entry.source->arena, "%s in %s",
+                       is_for_cluster ? "Machines and volumes" : "Object storage and transfer",
+                       stow_get_text(entry, "region"));
+}
+
 void stow_view_assumptions(struct stow_node document, struct stow_page *page)
 {
     view_defaults(stow_get(document, "defaults"), page);
@@ -119,9 +130,10 @@ void stow_view_assumptions(struct stow_node document, struct stow_page *page)
         stow_page_heading(page, "Prices");
     }
     STOW_EACH (entry, prices) {
-        stow_page_paragraph(
-            page, "%s, as of %s (%s).", stow_get_text_or(entry, "region", "Given prices"),
-            stow_get_text_or(entry, "as_of", "an unknown date"), stow_get_text(entry, "origin"));
+        bool is_for_cluster = entry.json == prices.json->child && stow_has(document, "cluster");
+        stow_page_paragraph(page, "%s, as of %s (%s).", priced_text(entry, is_for_cluster),
+                            stow_get_text_or(entry, "as_of", "an unknown date"),
+                            stow_get_text(entry, "origin"));
         bool was_detail = page->adding_detail;
         page->adding_detail = true;
         stow_page_bullets(page, stow_get_texts(entry, "sources"));

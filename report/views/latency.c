@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "report/saved.h"
 #include "report/views/costs.h"
 
 const char *stow_change_text(struct stow_arena *arena, double value, double baseline)
@@ -24,27 +25,6 @@ const char *stow_comparison_text(struct stow_arena *arena, double value, double 
                        name);
 }
 
-double stow_mean_latency_ms(struct stow_node policy)
-{
-    return stow_get_number(policy, "mean_latency_ms", STOW_ZERO_OR_MORE);
-}
-
-struct stow_node stow_named_policy(struct stow_node section, const char *name)
-{
-    STOW_EACH (policy, stow_get_array(section, "policies")) {
-        if (stow_same(stow_get_text(policy, "name"), name)) {
-            return policy;
-        }
-    }
-    stow_node_fail(section, "policies", "has no policy named \"%s\"", name);
-    return section;
-}
-
-struct stow_node stow_recommended_policy(struct stow_node section)
-{
-    return stow_named_policy(section, stow_get_text(section, "recommended"));
-}
-
 void stow_view_timelines(struct stow_node section, struct stow_page *page)
 {
     struct stow_chart *chart =
@@ -62,12 +42,31 @@ void stow_view_timelines(struct stow_node section, struct stow_page *page)
     }
 }
 
-void stow_view_answer_end(struct stow_node document, struct stow_page *page)
+void stow_view_cache_size_fact(struct stow_node answer, const char *label, const char *size,
+                               struct stow_page *page)
 {
-    const struct stow_table *policies = page->csv;
-    if (stow_node_count(stow_get(document, "line_items")) > 0) {
-        stow_view_line_items(document, page);
+    double bytes = stow_needed_figure(answer, "working_set_bytes");
+    stow_page_fact(
+        page, label, size,
+        stow_format(page->arena, "for a working set of %s", stow_size_text(page->arena, bytes)));
+}
+
+void stow_view_choice_fact(struct stow_node section, const char *planner, const char *choice,
+                           const char *detail, struct stow_page *page)
+{
+    struct stow_arena *arena = page->arena;
+    double latency_ms = stow_mean_latency_ms(stow_recommended_policy(section));
+    stow_page_fact(
+        page, stow_format(arena, "%s for %s", planner, stow_get_text(section, "name")),
+        stow_format(arena, "%s, %s a read", choice, stow_latency_text(arena, latency_ms)), detail);
+}
+
+void stow_view_answer_end(struct stow_node answer, const struct stow_table *policies,
+                          struct stow_page *page)
+{
+    if (stow_node_count(stow_get(answer, "line_items")) > 0) {
+        stow_view_line_items(answer, page);
     }
     page->csv = policies;
-    stow_view_assumptions(document, page);
+    stow_view_assumptions(answer, page);
 }

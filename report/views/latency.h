@@ -2,6 +2,7 @@
 #ifndef STOW_REPORT_VIEWS_LATENCY_H
 #define STOW_REPORT_VIEWS_LATENCY_H
 
+#include "report/policies.h"
 #include "report/views/views.h"
 
 /* "12% less", "3% more" or "the same". */
@@ -11,15 +12,18 @@ const char *stow_change_text(struct stow_arena *arena, double value, double base
 const char *stow_comparison_text(struct stow_arena *arena, double value, double baseline,
                                  const char *name);
 
-double stow_mean_latency_ms(struct stow_node policy);
-/* The entry of the section's `policies` with this name. It is an error if there is none. */
-struct stow_node stow_named_policy(struct stow_node section, const char *name);
-struct stow_node stow_recommended_policy(struct stow_node section);
-
 /* A chart of each policy's `timeline`. */
 void stow_view_timelines(struct stow_node section, struct stow_page *page);
-/* How a command's own answer ends: any line items, then the defaults and prices. */
-void stow_view_answer_end(struct stow_node document, struct stow_page *page);
+/* The cache's size, beside the working set. */
+void stow_view_cache_size_fact(struct stow_node answer, const char *label, const char *size,
+                               struct stow_page *page);
+/* For a plan's first screen: what one of its sections chose, and the latency that gives. */
+void stow_view_choice_fact(struct stow_node section, const char *planner, const char *choice,
+                           const char *detail, struct stow_page *page);
+/* How a command's own answer ends: any line items, then the defaults and prices. Its CSV is the
+ * table of policies. */
+void stow_view_answer_end(struct stow_node answer, const struct stow_table *policies,
+                          struct stow_page *page);
 
 /* Each takes a whole plan, and adds nothing if it has no such entries. */
 void stow_view_racks_facts(struct stow_node plan, struct stow_page *page);

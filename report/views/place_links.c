@@ -1,6 +1,7 @@
 /* The recommended placement, region by region and link by link. */
 #include <math.h>
 
+#include "report/policies.h"
 #include "report/saved.h"
 #include "report/views/cache.h"
 #include "report/views/place.h"
@@ -91,17 +92,6 @@ static struct stow_node find_link(struct stow_node links, struct stow_node ends)
     return ends;
 }
 
-static struct stow_node find_policy(struct stow_node answer, const char *name)
-{
-    STOW_EACH (policy, stow_get_array(answer, "policies")) {
-        if (stow_same(stow_get_text(policy, "name"), name)) {
-            return policy;
-        }
-    }
-    stow_node_fail(answer, "policies", "has no \"%s\"", name);
-    return answer;
-}
-
 /* A kind of read that a link has not had has no TTL, where a null would elsewhere be no expiry. */
 static void add_learned_cell(struct stow_node ttl, const char *key, struct stow_node link,
                              struct stow_table *table)
@@ -161,7 +151,7 @@ static void add_groups(struct stow_node groups, struct stow_page *page)
 void stow_view_place_ttls(struct stow_node answer, struct stow_page *page)
 {
     const char *name = stow_get_text(answer, "recommended");
-    struct stow_node policy = find_policy(answer, name);
+    struct stow_node policy = stow_recommended_policy(answer);
     if (stow_has(policy, "groups")) {
         add_groups(stow_get_array(policy, "groups"), page);
         return;

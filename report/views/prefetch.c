@@ -1,13 +1,9 @@
 /* The answer of `prefetch`, alone or within a plan. */
 #include <math.h>
 
+#include "report/saved.h"
 #include "report/views/latency.h"
 #include "report/views/trace_input.h"
-
-static double figure(struct stow_node node, const char *key)
-{
-    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
-}
 
 /* Three figures: a short trace costs less than a cent, and its policies must still differ. */
 static const char *cost_text(struct stow_arena *arena, double usd)
@@ -21,15 +17,20 @@ static const char *cost_text(struct stow_arena *arena, double usd)
 static const char *choice_text(struct stow_node policy, struct stow_arena *arena)
 {
     const char *name = stow_get_text(policy, "name");
-    double degree = figure(policy, "degree");
+    double degree = stow_needed_figure(policy, "degree");
     return degree > 0 ? stow_format(arena, "%s at degree %.0f", name, degree) : name;
+}
+
+static const char *cache_text(struct stow_node section, struct stow_arena *arena)
+{
+    return stow_size_text(arena, stow_needed_figure(section, "cache_bytes"));
 }
 
 static const char *against(struct stow_node section, const char *name, const char *key,
                            struct stow_arena *arena)
 {
-    return stow_comparison_text(arena, figure(stow_recommended_policy(section), key),
-                                figure(stow_named_policy(section, name), key), name);
+    return stow_comparison_text(arena, stow_needed_figure(stow_recommended_policy(section), key),
+                                stow_needed_figure(stow_named_policy(section, name), key), name);
 }
 
 /* Also against gds, where its eviction alone gives part of the gain. */
@@ -48,10 +49,11 @@ static const char *against_baselines(struct stow_node section, const char *key,
 
 static const char *verdict_text(struct stow_node section, struct stow_arena *arena)
 {
-    bool is_worth_it = figure(stow_recommended_policy(section), "prefetches") > 0;
-    return stow_format(arena, "%s within %s%% of lru's cost",
-                       is_worth_it ? "fetching ahead pays" : "fetching ahead does not pay",
-                       stow_number_text(arena, figure(section, "max_extra_cost_percent")));
+    bool is_worth_it = stow_needed_figure(stow_recommended_policy(section), "prefetches") > 0;
+    return stow_format(
+        arena, "%s within %s%% of lru's cost",
+        is_worth_it ? "fetching ahead pays" : "fetching ahead does not pay",
+        stow_number_text(arena, stow_needed_figure(section, "max_extra_cost_percent")));
 }
 
 static const struct stow_column run_columns[] = {
@@ -71,31 +73,33 @@ static const struct stow_column run_columns[] = {
 static void add_run(struct stow_node section, struct stow_node policy, struct stow_node run,
                     struct stow_table *table)
 {
-    double degree = figure(run, "degree");
+    double degree = stow_needed_figure(run, "degree");
     double latency_ms = stow_mean_latency_ms(run);
     stow_cell_text(table, stow_get_text(policy, "name"));
     stow_cell_figure(table, degree, degree > 0 ? stow_number_text(table->arena, degree) : "-");
-    stow_cell_figure(table, latency_ms, stow_latency_text(table->arena, latency_ms));
-    stow_cell_figure(table, figure(run, "usd"), cost_text(table->arena, figure(run, "usd")));
+    stow_cell_latency(table, latency_ms);
+    stow_cell_figure(table, stow_needed_figure(run, "usd"),
+                     cost_text(table->arena, stow_needed_figure(run, "usd")));
     stow_cell_usd(table, stow_get_number_or(run, "usd_per_month", STOW_ZERO_OR_MORE, NAN));
     stow_cell_percent(table, stow_get_number(run, "hit_ratio", STOW_SHARE));
-    stow_cell_size(table, figure(run, "egress_bytes"));
-    stow_cell_number(table, figure(run, "prefetches"));
+    stow_cell_size(table, stow_needed_figure(run, "egress_bytes"));
+    stow_cell_number(table, stow_needed_figure(run, "prefetches"));
     stow_cell_percent(table, stow_get_number_or(run, "prefetches_used_share", STOW_SHARE, NAN));
-    bool is_recommended =
-        policy.json == stow_recommended_policy(section).json && degree == figure(policy, "degree");
+    bool is_recommended = policy.json == stow_recommended_policy(section).json &&
+                          degree == stow_needed_figure(policy, "degree");
     stow_cell_text(table, is_recommended ? "true" : "false");
 }
 
 static struct stow_table *add_policies(struct stow_node section, struct stow_page *page)
 {
     struct stow_arena *arena = page->arena;
-    double scored_s = figure(section, "scored_s");
-    stow_page_paragraph(page, "Each learned from the first %s and was scored on the other %s%s%s:",
-                        stow_count_text(arena, figure(section, "learning_reads"), "read"),
-                        stow_number_text(arena, figure(section, "scored_reads")),
-                        scored_s > 0 ? ", which span " : "",
-                        scored_s > 0 ? stow_duration_text(arena, scored_s) : "");
+    double scored_s = stow_needed_figure(section, "scored_s");
+    stow_page_paragraph(
+        page, "Each learned from the first %s and was scored on the other %s%s%s:",
+        stow_count_text(arena, stow_needed_figure(section, "learning_reads"), "read"),
+        stow_number_text(arena, stow_needed_figure(section, "scored_reads")),
+        scored_s > 0 ? ", which span " : "",
+        scored_s > 0 ? stow_duration_text(arena, scored_s) : "");
     struct stow_table *table = stow_page_table(page, run_columns);
     STOW_EACH (policy, stow_get_array(section, "policies")) {
         add_run(section, policy, policy, table);
@@ -118,12 +122,12 @@ static void add_trade_off_chart(struct stow_node section, struct stow_page *page
     STOW_EACH (policy, stow_get_array(section, "policies")) {
         stow_chart_series(chart, stow_get_text(policy, "name"));
         STOW_EACH (run, stow_get_array(policy, "degrees")) {
-            bool is_chosen =
-                policy.json == chosen.json && figure(run, "degree") == figure(policy, "degree");
+            bool is_chosen = policy.json == chosen.json && stow_needed_figure(run, "degree") ==
+                                                               stow_needed_figure(policy, "degree");
             stow_chart_point(chart,
                              (struct stow_chart_point){
                                  .label = is_chosen ? choice_text(policy, page->arena) : NULL,
-                                 .x = figure(run, "usd"),
+                                 .x = stow_needed_figure(run, "usd"),
                                  .y = stow_mean_latency_ms(run),
                                  .is_chosen = is_chosen});
         }
@@ -143,12 +147,13 @@ static void add_equal_cost(struct stow_node section, struct stow_page *page)
                         "At equal cost, with sequential read off the line between its degrees:");
     struct stow_table *table = stow_page_table(page, columns);
     STOW_EACH (entry, stow_get(section, "equal_cost")) {
-        double sequential_ms = figure(entry, "sequential_latency_ms");
-        double similarity_ms = figure(entry, "similarity_latency_ms");
-        stow_cell_figure(table, figure(entry, "usd"), cost_text(page->arena, figure(entry, "usd")));
-        stow_cell_figure(table, sequential_ms, stow_latency_text(page->arena, sequential_ms));
-        stow_cell_figure(table, similarity_ms, stow_latency_text(page->arena, similarity_ms));
-        stow_cell_number(table, figure(entry, "degree"));
+        double sequential_ms = stow_needed_figure(entry, "sequential_latency_ms");
+        double similarity_ms = stow_needed_figure(entry, "similarity_latency_ms");
+        stow_cell_figure(table, stow_needed_figure(entry, "usd"),
+                         cost_text(page->arena, stow_needed_figure(entry, "usd")));
+        stow_cell_latency(table, sequential_ms);
+        stow_cell_latency(table, similarity_ms);
+        stow_cell_number(table, stow_needed_figure(entry, "degree"));
         stow_cell_text(table, stow_change_text(page->arena, similarity_ms, sequential_ms));
     }
 }
@@ -158,9 +163,10 @@ static void add_details(struct stow_node section, struct stow_page *page)
     bool was_detail = page->adding_detail;
     page->adding_detail = true;
     struct stow_node mining = stow_get_object(section, "mining");
-    stow_page_paragraph(page, "Mining found %s, with %s in all. Every policy at every degree:",
-                        stow_count_text(page->arena, figure(mining, "clusters"), "cluster"),
-                        stow_count_text(page->arena, figure(mining, "members"), "member"));
+    stow_page_paragraph(
+        page, "Mining found %s, with %s in all. Every policy at every degree:",
+        stow_count_text(page->arena, stow_needed_figure(mining, "clusters"), "cluster"),
+        stow_count_text(page->arena, stow_needed_figure(mining, "members"), "member"));
     struct stow_table *table = stow_page_table(page, run_columns);
     page->adding_detail = was_detail;
     STOW_EACH (policy, stow_get_array(section, "policies")) {
@@ -188,11 +194,11 @@ static void add_cost_fact(struct stow_node document, struct stow_page *page)
     struct stow_node chosen = stow_recommended_policy(document);
     bool is_monthly = stow_has(chosen, "usd_per_month") &&
                       !stow_get_bool_or(document, "prices_are_assumed", false);
-    const char *cost = is_monthly
-                           ? stow_format(arena, "%s a month",
-                                         stow_usd_text(arena, figure(chosen, "usd_per_month")))
-                           : stow_format(arena, "%s over the scored reads",
-                                         cost_text(arena, figure(chosen, "usd")));
+    const char *cost =
+        is_monthly ? stow_format(arena, "%s a month",
+                                 stow_usd_text(arena, stow_needed_figure(chosen, "usd_per_month")))
+                   : stow_format(arena, "%s over the scored reads",
+                                 cost_text(arena, stow_needed_figure(chosen, "usd")));
     stow_page_fact(page, "Egress and GETs", cost, against_baselines(document, "usd", arena));
 }
 
@@ -205,26 +211,20 @@ static void view_prefetch(struct stow_node document, struct stow_page *page)
     stow_page_fact(page, "Latency", stow_latency_text(arena, stow_mean_latency_ms(chosen)),
                    against_baselines(document, "mean_latency_ms", arena));
     add_cost_fact(document, page);
-    stow_page_fact(page, "Cache", stow_size_text(arena, figure(document, "cache_bytes")),
-                   stow_format(arena, "for a working set of %s",
-                               stow_size_text(arena, figure(document, "working_set_bytes"))));
+    stow_view_cache_size_fact(document, "Cache", cache_text(document, arena), page);
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
     stow_page_heading(page, "Policies");
-    page->csv = add_evidence(document, page);
-    stow_view_answer_end(document, page);
+    stow_view_answer_end(document, add_evidence(document, page), page);
 }
 
 const struct stow_view stow_prefetch_views[] = {{"prefetch", view_prefetch}, {0}};
 
 void stow_view_prefetch_facts(struct stow_node plan, struct stow_page *page)
 {
-    struct stow_arena *arena = page->arena;
     STOW_EACH (section, stow_get(plan, "prefetch")) {
-        struct stow_node chosen = stow_recommended_policy(section);
-        stow_page_fact(page, stow_format(arena, "Prefetch: %s", stow_get_text(section, "name")),
-                       stow_format(arena, "%s, %s a read", choice_text(chosen, arena),
-                                   stow_latency_text(arena, stow_mean_latency_ms(chosen))),
-                       verdict_text(section, arena));
+        const char *choice = choice_text(stow_recommended_policy(section), page->arena);
+        stow_view_choice_fact(section, "Prefetch", choice, verdict_text(section, page->arena),
+                              page);
     }
 }
 
@@ -232,8 +232,7 @@ void stow_view_prefetch_sections(struct stow_node plan, struct stow_page *page)
 {
     STOW_EACH (section, stow_get(plan, "prefetch")) {
         stow_page_heading(page, "Prefetching for %s, with a cache of %s",
-                          stow_get_text(section, "name"),
-                          stow_size_text(page->arena, figure(section, "cache_bytes")));
+                          stow_get_text(section, "name"), cache_text(section, page->arena));
         add_evidence(section, page);
     }
 }

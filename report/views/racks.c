@@ -56,7 +56,7 @@ static struct stow_table *add_policies(struct stow_node section, struct stow_pag
     STOW_EACH (policy, stow_get_array(section, "policies")) {
         double latency_ms = stow_mean_latency_ms(policy);
         stow_cell_text(table, stow_get_text(policy, "name"));
-        stow_cell_figure(table, latency_ms, stow_latency_text(page->arena, latency_ms));
+        stow_cell_latency(table, latency_ms);
         for (size_t i = 0; i < STOW_COUNT(links); i++) {
             stow_cell_percent(table, link_figure(policy, links[i], "served_share"));
         }
@@ -136,8 +136,7 @@ static void add_racks(struct stow_node section, struct stow_page *page)
         for (size_t column = 2; column <= 4; column++) {
             double latency_ms = stow_get_number_or(stow_get_object(rack, "mean_latency_ms"),
                                                    columns[column].title, STOW_ZERO_OR_MORE, NAN);
-            stow_cell_figure(table, latency_ms,
-                             isnan(latency_ms) ? "-" : stow_latency_text(page->arena, latency_ms));
+            stow_cell_latency(table, latency_ms);
         }
         stow_cell_percent(table, stow_get_number(rack, "last_local_share", STOW_SHARE));
     }
@@ -164,27 +163,19 @@ static void view_racks(struct stow_node document, struct stow_page *page)
                    stow_get_text(chosen, "summary"));
     stow_page_fact(page, "Latency", stow_latency_text(arena, stow_mean_latency_ms(chosen)),
                    comparison_text(document, arena));
-    double working_set_bytes = stow_get_number(document, "working_set_bytes", STOW_ZERO_OR_MORE);
-    stow_page_fact(
-        page, "Caches", caches_text(document, arena),
-        stow_format(arena, "for a working set of %s", stow_size_text(arena, working_set_bytes)));
+    stow_view_cache_size_fact(document, "Caches", caches_text(document, arena), page);
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
     stow_page_heading(page, "Layouts");
-    page->csv = add_evidence(document, page);
-    stow_view_answer_end(document, page);
+    stow_view_answer_end(document, add_evidence(document, page), page);
 }
 
 const struct stow_view stow_racks_views[] = {{"racks", view_racks}, {0}};
 
 void stow_view_racks_facts(struct stow_node plan, struct stow_page *page)
 {
-    struct stow_arena *arena = page->arena;
     STOW_EACH (section, stow_get(plan, "racks")) {
-        struct stow_node chosen = stow_recommended_policy(section);
-        stow_page_fact(page, stow_format(arena, "Racks: %s", stow_get_text(section, "name")),
-                       stow_format(arena, "%s, %s a read", stow_get_text(chosen, "name"),
-                                   stow_latency_text(arena, stow_mean_latency_ms(chosen))),
-                       comparison_text(section, arena));
+        stow_view_choice_fact(section, "Racks", stow_get_text(section, "recommended"),
+                              comparison_text(section, page->arena), page);
     }
 }
 

@@ -10,11 +10,6 @@ static const struct direction {
     const char *key; /* NULL for the document itself. */
 } directions[] = {{"Reads", "reads"}, {"Writes", "writes"}, {"All", NULL}};
 
-static double figure(struct stow_node node, const char *key)
-{
-    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
-}
-
 static struct stow_node part_for(struct stow_node document, const struct direction *direction)
 {
     return direction->key ? stow_get_object(document, direction->key) : document;
@@ -23,8 +18,8 @@ static struct stow_node part_for(struct stow_node document, const struct directi
 static double percentile_ms(struct stow_node part, double percentile)
 {
     STOW_EACH (point, stow_get_array(part, "percentiles")) {
-        if (figure(point, "percentile") == percentile) {
-            return figure(point, "latency_ms");
+        if (stow_needed_figure(point, "percentile") == percentile) {
+            return stow_needed_figure(point, "latency_ms");
         }
     }
     return NAN;
@@ -43,10 +38,11 @@ static void add_facts(struct stow_node document, struct stow_page *page)
         stow_format(arena, "99%% within %s", latency_text(arena, percentile_ms(document, 99))));
     stow_page_fact(
         page, "Throughput",
-        stow_format(arena, "%s MiB/s", stow_number_text(arena, figure(document, "mibps"))),
+        stow_format(arena, "%s MiB/s",
+                    stow_number_text(arena, stow_needed_figure(document, "mibps"))),
         stow_format(arena, "%s requests a second",
-                    stow_grouped_text(arena, figure(document, "requests_per_s"), 0)));
-    const char *elapsed = stow_number_text(arena, figure(document, "elapsed_s"));
+                    stow_grouped_text(arena, stow_needed_figure(document, "requests_per_s"), 0)));
+    const char *elapsed = stow_number_text(arena, stow_needed_figure(document, "elapsed_s"));
     if (!stow_has(document, "kept_up")) {
         stow_page_fact(page, "Pace", "Flat out", stow_format(arena, "done in %s s", elapsed));
         return;
@@ -55,8 +51,8 @@ static void add_facts(struct stow_node document, struct stow_page *page)
     stow_page_fact(page, "Pace",
                    stow_get_bool_or(document, "kept_up", false) ? "Kept up" : "Fell behind",
                    stow_format(arena, "%s s for a load of %s s, at speed %s", elapsed,
-                               stow_number_text(arena, figure(method, "planned_s")),
-                               stow_number_text(arena, figure(method, "speed"))));
+                               stow_number_text(arena, stow_needed_figure(method, "planned_s")),
+                               stow_number_text(arena, stow_needed_figure(method, "speed"))));
 }
 
 static void add_table(struct stow_node document, struct stow_page *page)
@@ -77,14 +73,14 @@ static void add_table(struct stow_node document, struct stow_page *page)
     for (size_t i = 0; i < STOW_COUNT(directions); i++) {
         struct stow_node part = part_for(document, &directions[i]);
         stow_cell_text(table, directions[i].title);
-        stow_cell_number(table, figure(part, "requests"));
-        stow_cell_number(table, figure(part, "requests_per_s"));
-        stow_cell_number(table, figure(part, "mibps"));
+        stow_cell_number(table, stow_needed_figure(part, "requests"));
+        stow_cell_number(table, stow_needed_figure(part, "requests_per_s"));
+        stow_cell_number(table, stow_needed_figure(part, "mibps"));
         const double latencies_ms[] = {stow_saved_figure(part, "mean_latency_ms"),
                                        percentile_ms(part, 50), percentile_ms(part, 99),
                                        stow_saved_figure(part, "most_latency_ms")};
         for (size_t j = 0; j < STOW_COUNT(latencies_ms); j++) {
-            stow_cell_figure(table, latencies_ms[j], latency_text(page->arena, latencies_ms[j]));
+            stow_cell_latency(table, latencies_ms[j]);
         }
     }
 }
@@ -102,9 +98,9 @@ static void add_chart(struct stow_node document, struct stow_page *page)
             stow_chart_series(chart, directions[i].title);
         }
         STOW_EACH (point, points) {
-            stow_chart_point(chart,
-                             (struct stow_chart_point){.x = figure(point, "percentile") / 100,
-                                                       .y = figure(point, "latency_ms")});
+            stow_chart_point(
+                chart, (struct stow_chart_point){.x = stow_needed_figure(point, "percentile") / 100,
+                                                 .y = stow_needed_figure(point, "latency_ms")});
         }
     }
 }
@@ -115,23 +111,25 @@ static void add_method(struct stow_node document, struct stow_page *page)
     struct stow_node method = stow_get_object(document, "method");
     struct stow_node machine = stow_get_object(document, "machine");
     struct stow_texts lines = {0};
-    STOW_PUSH(arena, &lines,
-              stow_format(arena, "On %s, with fio %s: a file of %s on %s, up to %s at once.",
-                          stow_get_text(document, "date"),
-                          stow_get_text(stow_get_object(document, "tools"), "fio"),
-                          stow_size_text(arena, figure(method, "file_bytes")),
-                          stow_get_text_or(machine, "file_system", "an unknown file system"),
-                          stow_count_text(arena, figure(method, "queue_depth"), "request")));
-    if (figure(method, "widened_requests") > 0) {
+    STOW_PUSH(
+        arena, &lines,
+        stow_format(arena, "On %s, with fio %s: a file of %s on %s, up to %s at once.",
+                    stow_get_text(document, "date"),
+                    stow_get_text(stow_get_object(document, "tools"), "fio"),
+                    stow_size_text(arena, stow_needed_figure(method, "file_bytes")),
+                    stow_get_text_or(machine, "file_system", "an unknown file system"),
+                    stow_count_text(arena, stow_needed_figure(method, "queue_depth"), "request")));
+    if (stow_needed_figure(method, "widened_requests") > 0) {
+        STOW_PUSH(arena, &lines,
+                  stow_format(arena, "Widened to whole blocks of 4 KiB: %s.",
+                              stow_count_text(arena, stow_needed_figure(method, "widened_requests"),
+                                              "request")));
+    }
+    if (stow_needed_figure(method, "skipped_idle_s") > 0) {
         STOW_PUSH(
             arena, &lines,
-            stow_format(arena, "Widened to whole blocks of 4 KiB: %s.",
-                        stow_count_text(arena, figure(method, "widened_requests"), "request")));
-    }
-    if (figure(method, "skipped_idle_s") > 0) {
-        STOW_PUSH(arena, &lines,
-                  stow_format(arena, "Idle time skipped, and left out of the throughput: %s.",
-                              stow_duration_text(arena, figure(method, "skipped_idle_s"))));
+            stow_format(arena, "Idle time skipped, and left out of the throughput: %s.",
+                        stow_duration_text(arena, stow_needed_figure(method, "skipped_idle_s"))));
     }
     stow_page_heading(page, "How it was measured");
     stow_page_bullets(page, lines);
@@ -139,9 +137,9 @@ static void add_method(struct stow_node document, struct stow_page *page)
 
 static void view_replay(struct stow_node document, struct stow_page *page)
 {
-    page->title =
-        stow_format(page->arena, "A replay of %s",
-                    stow_count_text(page->arena, figure(document, "requests"), "request"));
+    page->title = stow_format(
+        page->arena, "A replay of %s",
+        stow_count_text(page->arena, stow_needed_figure(document, "requests"), "request"));
     add_facts(document, page);
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
     add_chart(document, page);

@@ -28,11 +28,6 @@ static const struct feature {
     {"write_share", "Write share", stow_percent_text},
 };
 
-static double figure(struct stow_node node, const char *key)
-{
-    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
-}
-
 static struct feature feature_of(struct stow_node entry)
 {
     const char *name = stow_get_text(entry, "name");
@@ -55,15 +50,17 @@ static void add_facts(struct stow_node document, struct stow_page *page)
     struct stow_node sample = stow_get_object(document, "sample");
     struct stow_node full = stow_get_object(document, "full");
     const char *noun = is_by_block(document) ? "block" : "object";
-    stow_page_fact(page, "Sample",
-                   stow_format(arena, "%s to %s",
-                               stow_count_text(arena, figure(sample, "requests"), "request"),
-                               stow_count_text(arena, figure(sample, "objects"), noun)),
-                   stow_format(arena, "of %s to %s",
-                               stow_number_text(arena, figure(full, "requests")),
-                               stow_number_text(arena, figure(full, "objects"))));
-    const char *plain = stow_percent_text(arena, figure(document, "plain_mean_error"));
-    stow_page_fact(page, "Mean error", stow_percent_text(arena, figure(document, "mean_error")),
+    stow_page_fact(
+        page, "Sample",
+        stow_format(arena, "%s to %s",
+                    stow_count_text(arena, stow_needed_figure(sample, "requests"), "request"),
+                    stow_count_text(arena, stow_needed_figure(sample, "objects"), noun)),
+        stow_format(arena, "of %s to %s",
+                    stow_number_text(arena, stow_needed_figure(full, "requests")),
+                    stow_number_text(arena, stow_needed_figure(full, "objects"))));
+    const char *plain = stow_percent_text(arena, stow_needed_figure(document, "plain_mean_error"));
+    stow_page_fact(page, "Mean error",
+                   stow_percent_text(arena, stow_needed_figure(document, "mean_error")),
                    is_by_block(document) ? stow_format(arena, "plain sampling has %s", plain)
                                          : "sampled by key");
     double scale = stow_saved_figure(document, "cache_scale");
@@ -102,8 +99,8 @@ static void add_features(struct stow_node document, struct stow_page *page)
         stow_cell_text(table, feature_of(entry).name);
         add_value_cell(entry, "full", table);
         add_value_cell(entry, "sample", table);
-        stow_cell_percent(table, figure(entry, "error"));
-        stow_cell_percent(table, figure(entry, "plain_error"));
+        stow_cell_percent(table, stow_needed_figure(entry, "error"));
+        stow_cell_percent(table, stow_needed_figure(entry, "plain_error"));
     }
 }
 
@@ -122,11 +119,11 @@ static void add_steps(struct stow_node document, struct stow_page *page)
     struct stow_table *table = stow_page_table(page, columns);
     STOW_EACH (step, stow_get_array(document, "steps")) {
         stow_cell_text(table, stow_get_text(step, "name"));
-        stow_cell_size(table, figure(step, "region_bytes"));
-        stow_cell_number(table, figure(step, "removed_blocks"));
-        stow_cell_number(table, figure(step, "objects"));
-        stow_cell_number(table, figure(step, "requests"));
-        stow_cell_percent(table, figure(step, "mean_error"));
+        stow_cell_size(table, stow_needed_figure(step, "region_bytes"));
+        stow_cell_number(table, stow_needed_figure(step, "removed_blocks"));
+        stow_cell_number(table, stow_needed_figure(step, "objects"));
+        stow_cell_number(table, stow_needed_figure(step, "requests"));
+        stow_cell_percent(table, stow_needed_figure(step, "mean_error"));
     }
 }
 
@@ -139,8 +136,9 @@ static void add_charts(struct stow_node document, struct stow_page *page)
                                                   .y = {"Error", STOW_PERCENT}});
     stow_chart_series(errors, "Error");
     STOW_EACH (entry, stow_get(document, "features")) {
-        stow_chart_point(errors, (struct stow_chart_point){.label = feature_of(entry).title,
-                                                           .y = figure(entry, "error")});
+        stow_chart_point(errors,
+                         (struct stow_chart_point){.label = feature_of(entry).title,
+                                                   .y = stow_needed_figure(entry, "error")});
     }
     struct stow_chart *curves = stow_page_chart(
         page, (struct stow_chart){.kind = STOW_LINES,
@@ -151,9 +149,9 @@ static void add_charts(struct stow_node document, struct stow_page *page)
     for (size_t i = 0; i < STOW_COUNT(series); i++) {
         stow_chart_series(curves, series[i][0]);
         STOW_EACH (point, stow_get(document, "miss_ratios")) {
-            stow_chart_point(
-                curves, (struct stow_chart_point){.x = figure(point, "working_set_share"),
-                                                  .y = stow_saved_figure(point, series[i][1])});
+            stow_chart_point(curves, (struct stow_chart_point){
+                                         .x = stow_needed_figure(point, "working_set_share"),
+                                         .y = stow_saved_figure(point, series[i][1])});
         }
     }
 }
@@ -161,7 +159,7 @@ static void add_charts(struct stow_node document, struct stow_page *page)
 static void view_sample(struct stow_node document, struct stow_page *page)
 {
     page->title = stow_format(page->arena, "A %s sample",
-                              stow_percent_text(page->arena, figure(document, "rate")));
+                              stow_percent_text(page->arena, stow_needed_figure(document, "rate")));
     add_facts(document, page);
     stow_page_warnings(page, stow_get_texts(document, "warnings"));
     add_charts(document, page);

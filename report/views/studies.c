@@ -4,10 +4,6 @@
 
 #include "report/wording.h"
 
-enum {
-    MOST_TYPES_NAMED = 5
-};
-
 static const struct stow_study_view *const views[] = {&stow_regions_view, &stow_schedule_view,
                                                       &stow_uncertainty_view, &stow_current_view,
                                                       &stow_explanation_view};
@@ -42,22 +38,12 @@ const char *stow_study_usd_text(struct stow_node node, const char *key)
 
 const char *stow_study_machines_text(struct stow_node node)
 {
-    struct stow_arena *arena = node.source->arena;
-    struct stow_tally types = {.arena = arena};
-    double machines = 0;
+    struct stow_tally types = {.arena = node.source->arena};
     STOW_EACH (entry, stow_get(node, "machines")) {
-        double count = stow_get_number(entry, "count", STOW_ZERO_OR_MORE);
+        double count = stow_needed_figure(entry, "count");
         stow_tally_add(&types, stow_get_text(entry, "type"), count);
-        machines += count;
     }
-    if (types.entries.count == 0) {
-        return "none";
-    }
-    if (types.entries.count <= MOST_TYPES_NAMED) {
-        return stow_counts_text(&types);
-    }
-    return stow_format(arena, "%s of %zu types", stow_count_text(arena, machines, "machine"),
-                       types.entries.count);
+    return stow_machine_counts_text(&types);
 }
 
 const char *stow_change_usd_text(struct stow_arena *arena, double usd)

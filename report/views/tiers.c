@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "report/policies.h"
 #include "report/saved.h"
 #include "report/views/costs.h"
 #include "report/views/trace_input.h"
@@ -17,11 +18,6 @@ struct answer {
     struct stow_arena *arena;
 };
 
-static double figure(struct stow_node node, const char *key)
-{
-    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
-}
-
 static const char *device_name(struct stow_node section, const char *role)
 {
     STOW_EACH (device, stow_get_array(section, "devices")) {
@@ -35,16 +31,8 @@ static const char *device_name(struct stow_node section, const char *role)
 
 static struct answer read_answer(struct stow_node section, struct stow_arena *arena)
 {
-    struct answer answer = {.section = section, .recommended = section, .arena = arena};
-    const char *recommended = stow_get_text(section, "recommended");
-    STOW_EACH (policy, stow_get_array(section, "policies")) {
-        if (stow_same(stow_get_text(policy, "name"), recommended)) {
-            answer.recommended = policy;
-        }
-    }
-    if (answer.recommended.json == section.json) {
-        stow_node_expected(section, "recommended", "the name of one of the policies");
-    }
+    struct answer answer = {.section = section, .arena = arena};
+    answer.recommended = stow_recommended_policy(section);
     answer.first_device = device_name(section, "first-tier");
     answer.second_device = device_name(section, "second-tier");
     answer.is_monthly = stow_same(stow_get_text(section, "payment"), "monthly");
@@ -60,8 +48,8 @@ static const char *money_text(const struct answer *answer, double usd)
 static const char *sizes_text(const struct answer *answer)
 {
     struct stow_arena *arena = answer->arena;
-    double first_bytes = figure(answer->recommended, "first_tier_bytes");
-    double second_bytes = figure(answer->recommended, "second_tier_bytes");
+    double first_bytes = stow_needed_figure(answer->recommended, "first_tier_bytes");
+    double second_bytes = stow_needed_figure(answer->recommended, "second_tier_bytes");
     if (first_bytes == 0) {
         return "No cache";
     }
@@ -75,10 +63,11 @@ static const char *sizes_text(const struct answer *answer)
 
 static const char *spending_text(const struct answer *answer)
 {
-    return stow_format(answer->arena, "%s%s, of a budget of %s",
-                       money_text(answer, figure(answer->recommended, "usd")),
-                       answer->is_monthly ? "" : " once",
-                       stow_usd_text(answer->arena, figure(answer->section, "budget_usd")));
+    return stow_format(
+        answer->arena, "%s%s, of a budget of %s",
+        money_text(answer, stow_needed_figure(answer->recommended, "usd")),
+        answer->is_monthly ? "" : " once",
+        stow_usd_text(answer->arena, stow_needed_figure(answer->section, "budget_usd")));
 }
 
 static const char *why_no_second_tier(const struct answer *answer, struct stow_node verdict)
@@ -103,15 +92,17 @@ static void add_facts(const struct answer *answer, struct stow_page *page)
                    spending_text(answer));
     stow_page_fact(
         page, "Mean latency",
-        stow_latency_text(arena, figure(answer->recommended, "mean_latency_ms")),
-        stow_format(arena, "for each 4 KiB, with %s; %s with no cache",
-                    stow_get_text(answer->section, "write_policy"),
-                    stow_latency_text(arena, figure(answer->section, "uncached_latency_ms"))));
+        stow_latency_text(arena, stow_needed_figure(answer->recommended, "mean_latency_ms")),
+        stow_format(
+            arena, "for each 4 KiB, with %s; %s with no cache",
+            stow_get_text(answer->section, "write_policy"),
+            stow_latency_text(arena, stow_needed_figure(answer->section, "uncached_latency_ms"))));
     struct stow_node verdict = stow_get_object(answer->section, "second_tier");
     if (stow_get_bool_or(verdict, "helps", false)) {
         stow_page_fact(page, "Second tier", "Helps",
                        stow_format(arena, "latency is %s lower than with %s alone",
-                                   stow_percent_text(arena, figure(verdict, "latency_saved_share")),
+                                   stow_percent_text(
+                                       arena, stow_needed_figure(verdict, "latency_saved_share")),
                                    answer->first_device));
     } else {
         stow_page_fact(page, "Second tier", "Does not help", why_no_second_tier(answer, verdict));
@@ -120,11 +111,10 @@ static void add_facts(const struct answer *answer, struct stow_page *page)
 
 static void add_split_cells(struct stow_node split, struct stow_table *table)
 {
-    double latency_ms = figure(split, "mean_latency_ms");
-    stow_cell_figure(table, latency_ms, stow_latency_text(table->arena, latency_ms));
-    stow_cell_size(table, figure(split, "first_tier_bytes"));
-    stow_cell_size(table, figure(split, "second_tier_bytes"));
-    stow_cell_usd(table, figure(split, "usd"));
+    stow_cell_latency(table, stow_mean_latency_ms(split));
+    stow_cell_size(table, stow_needed_figure(split, "first_tier_bytes"));
+    stow_cell_size(table, stow_needed_figure(split, "second_tier_bytes"));
+    stow_cell_usd(table, stow_needed_figure(split, "usd"));
 }
 
 static struct stow_table *add_policies(const struct answer *answer, struct stow_page *page)
@@ -132,7 +122,7 @@ static struct stow_table *add_policies(const struct answer *answer, struct stow_
     static const struct stow_column columns[] = {
         {.title = "Policy"},
         {.title = "Name", .key = "name", .is_csv_only = true},
-        {.title = "Recommended", .key = "is_recommended", .is_csv_only = true},
+        {.title = "Recommended", .key = STOW_RECOMMENDED_KEY, .is_csv_only = true},
         {.title = "Latency", .key = "mean_latency_ms", .is_number = true},
         {.title = "First tier", .key = "first_tier_bytes", .is_number = true},
         {.title = "Second tier", .key = "second_tier_bytes", .is_number = true},
@@ -152,7 +142,7 @@ static struct stow_table *add_policies(const struct answer *answer, struct stow_
         add_split_cells(policy, table);
         stow_cell_text(table, stow_get_text(answer->section, "payment"));
         stow_cell_percent(table, stow_saved_figure(policy, "read_miss_ratio"));
-        stow_cell_number(table, figure(policy, "evaluations"));
+        stow_cell_number(table, stow_needed_figure(policy, "evaluations"));
     }
     return table;
 }
@@ -162,13 +152,14 @@ static void add_bargains(const struct answer *answer, struct stow_texts *lines)
 {
     const double most_slowdown = 0.05;
     STOW_EACH (policy, stow_get(answer->section, "policies")) {
-        double slowdown =
-            figure(policy, "mean_latency_ms") / figure(answer->recommended, "mean_latency_ms") - 1;
-        if (slowdown <= most_slowdown &&
-            figure(policy, "usd") < figure(answer->recommended, "usd") / 2) {
+        double slowdown = stow_needed_figure(policy, "mean_latency_ms") /
+                              stow_needed_figure(answer->recommended, "mean_latency_ms") -
+                          1;
+        if (slowdown <= most_slowdown && stow_needed_figure(policy, "usd") <
+                                             stow_needed_figure(answer->recommended, "usd") / 2) {
             STOW_PUSH(answer->arena, lines,
                       stow_format(answer->arena, "For %s, the split of %s is only %s slower.",
-                                  money_text(answer, figure(policy, "usd")),
+                                  money_text(answer, stow_needed_figure(policy, "usd")),
                                   stow_get_text(policy, "name"),
                                   stow_percent_text(answer->arena, slowdown)));
         }
@@ -179,20 +170,20 @@ static void add_remarks(const struct answer *answer, struct stow_page *page)
 {
     struct stow_arena *arena = page->arena;
     struct stow_node policy = answer->recommended;
-    if (figure(policy, "first_tier_bytes") == 0) {
+    if (stow_needed_figure(policy, "first_tier_bytes") == 0) {
         return;
     }
     struct stow_texts lines = {0};
     add_bargains(answer, &lines);
     STOW_PUSH(arena, &lines,
-              stow_format(arena,
-                          "The best split gives %s with write-through and %s with write-back.",
-                          stow_latency_text(arena, figure(policy, "write_through_latency_ms")),
-                          stow_latency_text(arena, figure(policy, "write_back_latency_ms"))));
+              stow_format(
+                  arena, "The best split gives %s with write-through and %s with write-back.",
+                  stow_latency_text(arena, stow_needed_figure(policy, "write_through_latency_ms")),
+                  stow_latency_text(arena, stow_needed_figure(policy, "write_back_latency_ms"))));
     STOW_PUSH(arena, &lines,
               stow_format(arena, "Metadata takes %s of its first tier.",
-                          stow_size_text(arena, figure(policy, "metadata_bytes"))));
-    double written_bytes = figure(policy, "second_tier_written_bytes");
+                          stow_size_text(arena, stow_needed_figure(policy, "metadata_bytes"))));
+    double written_bytes = stow_needed_figure(policy, "second_tier_written_bytes");
     if (written_bytes > 0) {
         STOW_PUSH(arena, &lines,
                   stow_format(arena,
@@ -216,7 +207,7 @@ static void add_second_tiers(const struct answer *answer, struct stow_page *page
     struct stow_node devices = stow_get(answer->section, "second_tier_devices");
     bool is_any_used = false;
     STOW_EACH (entry, devices) {
-        is_any_used |= figure(entry, "second_tier_bytes") > 0;
+        is_any_used |= stow_needed_figure(entry, "second_tier_bytes") > 0;
     }
     if (!is_any_used || stow_node_count(devices) < 2) {
         return;
@@ -247,8 +238,10 @@ static void add_devices(const struct answer *answer, struct stow_page *page)
         const char *model = stow_get_text_or(device, "model", NULL);
         stow_cell_text(table, stow_get_text(device, "role"));
         stow_cell_text(table, model ? stow_format(arena, "%s (%s)", name, model) : name);
-        stow_cell_text(table, stow_latency_text(arena, figure(device, "read_latency_us") / 1000));
-        stow_cell_text(table, stow_latency_text(arena, figure(device, "write_latency_us") / 1000));
+        stow_cell_text(
+            table, stow_latency_text(arena, stow_needed_figure(device, "read_latency_us") / 1000));
+        stow_cell_text(
+            table, stow_latency_text(arena, stow_needed_figure(device, "write_latency_us") / 1000));
         stow_cell_price(table, stow_saved_figure(device, answer->is_monthly ? "usd_per_gib_month"
                                                                             : "usd_per_gib"));
         stow_cell_text(table, stow_get_text(device, "origin"));

@@ -1,11 +1,7 @@
+#include "report/saved.h"
 #include "report/views/tiers.h"
 
 static const struct stow_axis latency_axis = {.title = "Mean latency", .quantity = STOW_SECONDS};
-
-static double figure(struct stow_node node, const char *key)
-{
-    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
-}
 
 static void chart_budgets(struct stow_node section, struct stow_page *page)
 {
@@ -21,14 +17,15 @@ static void chart_budgets(struct stow_node section, struct stow_page *page)
         bool is_recommended = stow_same(name, stow_get_text(section, "recommended"));
         stow_chart_series(chart, name);
         STOW_EACH (point, stow_get(section, "budget_curve")) {
-            double budget_usd = figure(point, "budget_usd");
-            bool is_chosen = is_recommended && budget_usd == figure(section, "budget_usd");
-            stow_chart_point(chart,
-                             (struct stow_chart_point){
-                                 .x = budget_usd,
-                                 .y = figure(stow_get(point, "mean_latency_ms"), name) / 1000,
-                                 .is_chosen = is_chosen,
-                                 .label = is_chosen ? "Your budget" : NULL});
+            double budget_usd = stow_needed_figure(point, "budget_usd");
+            bool is_chosen =
+                is_recommended && budget_usd == stow_needed_figure(section, "budget_usd");
+            stow_chart_point(
+                chart, (struct stow_chart_point){
+                           .x = budget_usd,
+                           .y = stow_needed_figure(stow_get(point, "mean_latency_ms"), name) / 1000,
+                           .is_chosen = is_chosen,
+                           .label = is_chosen ? "Your budget" : NULL});
         }
     }
 }
@@ -47,13 +44,13 @@ static void chart_splits(struct stow_node section, struct stow_node recommended,
                                   .y = latency_axis});
     stow_chart_series(chart, "Mean latency");
     STOW_EACH (split, splits) {
-        double first_bytes = figure(split, "first_tier_bytes");
-        bool is_chosen = first_bytes == figure(recommended, "first_tier_bytes");
-        stow_chart_point(chart,
-                         (struct stow_chart_point){.x = first_bytes,
-                                                   .y = figure(split, "mean_latency_ms") / 1000,
-                                                   .is_chosen = is_chosen,
-                                                   .label = is_chosen ? "Recommended" : NULL});
+        double first_bytes = stow_needed_figure(split, "first_tier_bytes");
+        bool is_chosen = first_bytes == stow_needed_figure(recommended, "first_tier_bytes");
+        stow_chart_point(chart, (struct stow_chart_point){
+                                    .x = first_bytes,
+                                    .y = stow_needed_figure(split, "mean_latency_ms") / 1000,
+                                    .is_chosen = is_chosen,
+                                    .label = is_chosen ? "Recommended" : NULL});
     }
 }
 

@@ -2,17 +2,9 @@
 #ifndef STOW_REPORT_VIEWS_TRACE_H
 #define STOW_REPORT_VIEWS_TRACE_H
 
-#include <math.h>
-
 #include "report/views/views.h"
 
 void stow_view_trace_stats(struct stow_node stats, struct stow_page *page);
 void stow_view_trace_curve(struct stow_node curve, struct stow_page *page);
-
-/* NAN for one that is not known. */
-static inline double stow_trace_figure(struct stow_node node, const char *key)
-{
-    return stow_get_number_or(node, key, STOW_ZERO_OR_MORE, NAN);
-}
 
 #endif

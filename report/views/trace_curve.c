@@ -1,3 +1,6 @@
+#include <math.h>
+
+#include "report/saved.h"
 #include "report/views/trace.h"
 #include "report/views/trace_input.h"
 
@@ -9,12 +12,12 @@ enum {
 /* The point of the smallest size that gets this share of all the hits that any size could. */
 static struct stow_node enough_for(struct stow_node curve, double share)
 {
-    double most_hits = 1 - stow_trace_figure(stow_get(curve, "unlimited"), "miss_ratio");
+    double most_hits = 1 - stow_saved_figure(stow_get(curve, "unlimited"), "miss_ratio");
     struct stow_node best = {0};
     STOW_EACH (point, stow_get(curve, "points")) {
-        if (most_hits > 0 && 1 - stow_trace_figure(point, "miss_ratio") >= share * most_hits &&
+        if (most_hits > 0 && 1 - stow_saved_figure(point, "miss_ratio") >= share * most_hits &&
             (!best.json ||
-             stow_trace_figure(point, "size_bytes") < stow_trace_figure(best, "size_bytes"))) {
+             stow_saved_figure(point, "size_bytes") < stow_saved_figure(best, "size_bytes"))) {
             best = point;
         }
     }
@@ -33,7 +36,7 @@ static void view_facts(struct stow_node curve, struct stow_page *page)
                    stow_number_text(arena, stow_get_number(curve, "requests", STOW_ZERO_OR_MORE)),
                    is_blocks
                        ? stow_format(arena, "one for each block touched, to %s of %s", objects,
-                                     stow_size_text(arena, stow_trace_figure(curve, "block_bytes")))
+                                     stow_size_text(arena, stow_saved_figure(curve, "block_bytes")))
                        : stow_format(arena, "to %s", objects));
     stow_page_fact(page, "Misses at any size",
                    stow_percent_text(arena, stow_get_number(unlimited, "miss_ratio", STOW_SHARE)),
@@ -42,9 +45,9 @@ static void view_facts(struct stow_node curve, struct stow_page *page)
     if (enough.json && stow_node_count(stow_get(curve, "points")) > MOST_PLAIN_ROWS) {
         stow_page_fact(
             page, "90% of possible hits",
-            stow_size_text(arena, stow_trace_figure(enough, "size_bytes")),
+            stow_size_text(arena, stow_saved_figure(enough, "size_bytes")),
             stow_format(arena, "a cache of that size misses %s",
-                        stow_percent_text(arena, stow_trace_figure(enough, "miss_ratio"))));
+                        stow_percent_text(arena, stow_saved_figure(enough, "miss_ratio"))));
     }
 }
 
@@ -61,9 +64,9 @@ static void chart_curve(struct stow_node points, struct stow_page *page)
         stow_chart_series(chart, kinds[i][0]);
         STOW_EACH (point, points) {
             stow_chart_point(
-                chart, (struct stow_chart_point){.x = stow_trace_figure(point, "size_bytes"),
-                                                 .y = stow_trace_figure(point, kinds[i][1]),
-                                                 .spread = stow_trace_figure(point, kinds[i][2])});
+                chart, (struct stow_chart_point){.x = stow_saved_figure(point, "size_bytes"),
+                                                 .y = stow_saved_figure(point, kinds[i][1]),
+                                                 .spread = stow_saved_figure(point, kinds[i][2])});
         }
     }
 }
@@ -77,13 +80,13 @@ static void add_ratio(struct stow_table *table, double ratio, double error)
 
 static void add_row(struct stow_table *table, struct stow_node point)
 {
-    double error = stow_trace_figure(point, "miss_ratio_error");
-    double byte_error = stow_trace_figure(point, "byte_miss_ratio_error");
+    double error = stow_saved_figure(point, "miss_ratio_error");
+    double byte_error = stow_saved_figure(point, "byte_miss_ratio_error");
     stow_cell_size(table, stow_get_number(point, "size_bytes", STOW_ZERO_OR_MORE));
-    add_ratio(table, stow_trace_figure(point, "miss_ratio"), error);
-    add_ratio(table, stow_trace_figure(point, "byte_miss_ratio"), byte_error);
-    add_ratio(table, stow_trace_figure(point, "read_miss_ratio"), 0);
-    stow_cell_number(table, stow_trace_figure(point, "misses"));
+    add_ratio(table, stow_saved_figure(point, "miss_ratio"), error);
+    add_ratio(table, stow_saved_figure(point, "byte_miss_ratio"), byte_error);
+    add_ratio(table, stow_saved_figure(point, "read_miss_ratio"), 0);
+    stow_cell_number(table, stow_saved_figure(point, "misses"));
     stow_cell_number(table, error);
     stow_cell_number(table, byte_error);
 }
@@ -108,7 +111,7 @@ static void view_points(struct stow_node points, struct stow_page *page)
     };
     size_t powers = 0;
     STOW_EACH (point, points) {
-        powers += is_power_of_two(stow_trace_figure(point, "size_bytes"));
+        powers += is_power_of_two(stow_saved_figure(point, "size_bytes"));
     }
     size_t count = stow_node_count(points);
     bool is_thinned = count > MOST_PLAIN_ROWS && powers * 4 > count;
@@ -116,7 +119,7 @@ static void view_points(struct stow_node points, struct stow_page *page)
     struct stow_table *all = stow_table_new(page->arena, columns);
     STOW_EACH (point, points) {
         add_row(all, point);
-        if (!is_thinned || is_power_of_two(stow_trace_figure(point, "size_bytes"))) {
+        if (!is_thinned || is_power_of_two(stow_saved_figure(point, "size_bytes"))) {
             add_row(shown, point);
         }
     }

@@ -4,7 +4,8 @@
 
 #include "base/date.h"
 
-bool stow_is_calendar_time(double time_s)
+/* Whether a time is late enough to be Unix time, and not on a trace's own clock. */
+static bool is_calendar_time(double time_s)
 {
     const double start_of_1990_s = 631152000;
     return time_s >= start_of_1990_s && time_s < 1e11;
@@ -32,7 +33,7 @@ static void add_span(struct stow_node trace, struct stow_buffer *text)
     if (!isnan(duration_s)) {
         stow_buffer_format(text, " over %s", stow_duration_text(text->arena, duration_s));
     }
-    if (stow_is_calendar_time(first_s)) {
+    if (is_calendar_time(first_s)) {
         stow_buffer_format(text, " from %s", stow_date_text(text->arena, (int64_t)(first_s * 1e6)));
     }
     if (scale != 1) {

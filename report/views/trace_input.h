@@ -8,7 +8,4 @@
  */
 void stow_view_trace_input(struct stow_node trace, struct stow_page *page);
 
-/* Whether a time is late enough to be Unix time, and not on a trace's own clock. */
-bool stow_is_calendar_time(double time_s);
-
 #endif

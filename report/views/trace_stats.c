@@ -1,3 +1,6 @@
+#include <math.h>
+
+#include "report/saved.h"
 #include "report/views/trace.h"
 #include "report/views/trace_input.h"
 
@@ -37,7 +40,7 @@ static void view_request_facts(struct stow_node stats, struct stow_page *page)
             page, "Requests a second", count_text(stats, "requests_per_s", arena),
             stow_format(arena, "%s in the busiest %s",
                         count_text(stats, "peak_requests_per_s", arena),
-                        stow_trace_figure(stats, "peak_window_s") == 1 ? "second" : "minute"));
+                        stow_saved_figure(stats, "peak_window_s") == 1 ? "second" : "minute"));
     }
     if (stow_has(sizes, "median_bytes")) {
         stow_page_fact(page, "Median request", size_text(sizes, "median_bytes", arena),
@@ -62,18 +65,18 @@ static void view_object_facts(struct stow_node stats, struct stow_page *page)
     stow_page_fact(page, "Working set",
                    has_size ? size_text(stats, "working_set_bytes", arena) : objects,
                    has_size ? objects : NULL);
-    double read = stow_trace_figure(stats, "objects_read");
+    double read = stow_saved_figure(stats, "objects_read");
     if (read > 0) {
         stow_page_fact(
             page, "Read only once",
-            stow_percent_text(arena, stow_trace_figure(stats, "objects_read_once") / read),
+            stow_percent_text(arena, stow_saved_figure(stats, "objects_read_once") / read),
             stow_format(arena, "%s of the %s read", count_text(stats, "objects_read_once", arena),
                         stow_count_text(arena, read, noun)));
     }
     struct stow_node skew = stow_get_object(stats, "skew");
     if (stow_has(skew, "zipf_exponent")) {
         stow_page_fact(
-            page, "Skew", stow_format(arena, "Zipf %.2f", stow_trace_figure(skew, "zipf_exponent")),
+            page, "Skew", stow_format(arena, "Zipf %.2f", stow_saved_figure(skew, "zipf_exponent")),
             stow_format(arena, "the top 1%% of %ss get %s of requests, the top 10%% get %s", noun,
                         share_text(skew, "top_1_percent_share", arena),
                         share_text(skew, "top_10_percent_share", arena)));
@@ -83,7 +86,7 @@ static void view_object_facts(struct stow_node stats, struct stow_page *page)
 static void chart_rate(struct stow_node stats, struct stow_page *page)
 {
     static const char *const kinds[][2] = {{"reads", "Reads"}, {"writes", "Writes"}};
-    double period_s = stow_trace_figure(stats, "period_s");
+    double period_s = stow_saved_figure(stats, "period_s");
     struct stow_node periods = stow_get(stats, "periods");
     if (stow_node_count(periods) < 3) {
         return;
@@ -95,7 +98,7 @@ static void chart_rate(struct stow_node stats, struct stow_page *page)
                                   .x = {"Time from the first request", STOW_SECONDS, false},
                                   .y = {"Requests a second", STOW_PLAIN, false}});
     for (size_t i = 0; i < STOW_COUNT(kinds); i++) {
-        if (!(stow_trace_figure(stats, kinds[i][0]) > 0)) {
+        if (!(stow_saved_figure(stats, kinds[i][0]) > 0)) {
             continue;
         }
         stow_chart_series(chart, kinds[i][1]);
@@ -105,7 +108,7 @@ static void chart_rate(struct stow_node stats, struct stow_page *page)
                 stow_chart_point(
                     chart,
                     (struct stow_chart_point){
-                        .x = start_s, .y = stow_trace_figure(period, kinds[i][0]) / period_s});
+                        .x = start_s, .y = stow_saved_figure(period, kinds[i][0]) / period_s});
             }
             start_s += period_s;
         }
@@ -126,8 +129,8 @@ static void chart_popularity(struct stow_node stats, struct stow_page *page)
     stow_chart_series(chart, "Requests");
     STOW_EACH (rank, ranks) {
         stow_chart_point(chart,
-                         (struct stow_chart_point){.x = stow_trace_figure(rank, "rank"),
-                                                   .y = stow_trace_figure(rank, "requests")});
+                         (struct stow_chart_point){.x = stow_saved_figure(rank, "rank"),
+                                                   .y = stow_saved_figure(rank, "requests")});
     }
 }
 
@@ -148,13 +151,13 @@ static void chart_sizes(struct stow_node stats, struct stow_page *page)
         double total = 0;
         double sum = 0;
         STOW_EACH (class, classes) {
-            total += stow_trace_figure(class, kinds[i][0]);
+            total += stow_saved_figure(class, kinds[i][0]);
         }
         stow_chart_series(chart, kinds[i][1]);
         STOW_EACH (class, classes) {
-            sum += stow_trace_figure(class, kinds[i][0]);
+            sum += stow_saved_figure(class, kinds[i][0]);
             stow_chart_point(chart,
-                             (struct stow_chart_point){.x = stow_trace_figure(class, "up_to_bytes"),
+                             (struct stow_chart_point){.x = stow_saved_figure(class, "up_to_bytes"),
                                                        .y = sum / total});
         }
     }
@@ -178,10 +181,10 @@ static void view_sites(struct stow_node sites, struct stow_page *page)
     struct stow_table *table = stow_page_table(page, columns);
     STOW_EACH (site, sites) {
         stow_cell_text(table, stow_get_text_or(site, "name", "(not logged)"));
-        stow_cell_number(table, stow_trace_figure(site, "reads"));
-        stow_cell_size(table, stow_trace_figure(site, "read_bytes"));
-        stow_cell_number(table, stow_trace_figure(site, "writes"));
-        stow_cell_size(table, stow_trace_figure(site, "write_bytes"));
+        stow_cell_number(table, stow_saved_figure(site, "reads"));
+        stow_cell_size(table, stow_saved_figure(site, "read_bytes"));
+        stow_cell_number(table, stow_saved_figure(site, "writes"));
+        stow_cell_size(table, stow_saved_figure(site, "write_bytes"));
     }
     page->adding_detail = false;
 }

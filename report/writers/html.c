@@ -160,24 +160,42 @@ static void put_facts(const struct stow_block *block, struct stow_buffer *out)
     stow_buffer_text(out, "</dl>\n");
 }
 
-/* A command between backticks is set as code. The backticks stay in the text, but are not shown. */
-static void put_bullet(const char *text, struct stow_buffer *out)
+/* Whether what stands between two backticks is one of our commands, or has the form of a key. */
+static bool is_code(const char *text, size_t length)
+{
+    return stow_starts_with(text, "stowage ") ||
+           (length > 1 && strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789_.") == length);
+}
+
+/* Commands and keys between backticks are set as code. The backticks stay in the text, so that it
+ * copies as it was written, but are not shown. */
+static void put_sentences(const char *element, const char *text, struct stow_buffer *out)
 {
     const char *rest = stow_html_text(out->arena, text);
-    stow_buffer_text(out, "<li>");
-    for (const char *start, *end;
-         (start = strstr(rest, "`stowage ")) && (end = strchr(start + 1, '`')); rest = end + 1) {
-        stow_buffer_format(out, "%.*s<code><span>`</span>%.*s<span>`</span></code>",
-                           (int)(start - rest), rest, (int)(end - start - 1), start + 1);
+    stow_buffer_format(out, "<%s>", element);
+    for (;;) {
+        const char *start = strchr(rest, '`');
+        const char *end = start ? strchr(start + 1, '`') : NULL;
+        if (!end) {
+            break;
+        }
+        size_t length = (size_t)(end - start - 1);
+        if (is_code(start + 1, length)) {
+            stow_buffer_format(out, "%.*s<code><span>`</span>%.*s<span>`</span></code>",
+                               (int)(start - rest), rest, (int)length, start + 1);
+        } else {
+            stow_buffer_bytes(out, rest, (size_t)(end + 1 - rest));
+        }
+        rest = end + 1;
     }
-    stow_buffer_format(out, "%s</li>\n", rest);
+    stow_buffer_format(out, "%s</%s>\n", rest, element);
 }
 
 static void put_bullets(const struct stow_texts *lines, struct stow_buffer *out)
 {
     stow_buffer_text(out, "<ul>\n");
     for (size_t i = 0; i < lines->count; i++) {
-        put_bullet(lines->items[i], out);
+        put_sentences("li", lines->items[i], out);
     }
     stow_buffer_text(out, "</ul>\n");
 }
@@ -198,7 +216,7 @@ static void put_block(const struct stow_block *block, size_t number, struct stow
         put_line(stow_format(out->arena, "h2 id=\"part-%zu\"", number), block->text, out);
         break;
     case STOW_PARAGRAPH:
-        put_line("p", block->text, out);
+        put_sentences("p", block->text, out);
         break;
     case STOW_FACTS:
         put_facts(block, out);

@@ -139,15 +139,15 @@ def test_the_first_screen_answers_without_scripts(browser):
             assert box["y"] + box["height"] < 600, text
 
 
-def test_links_lead_to_their_headings_and_commands_are_code(browser):
-    plan = cluster_plan() | {"warnings": ["Run `stowage a <b>` on `x`, or `stowage c"]}
+def test_links_lead_to_their_headings_and_commands_and_keys_are_code(browser):
+    plan = cluster_plan() | {"warnings": ["Run `stowage a <b>` on `A b`, `p99_ms` or `stowage c"]}
     with opened(browser, shown(plan, "html")) as page:
         links = page.locator("nav a").all()
         targets = [page.locator(link.get_attribute("href")).inner_text() for link in links]
         assert targets == [link.inner_text() for link in links]
         assert "Monthly cost" in targets
         assert page.locator(".warnings li").all_text_contents() == plan["warnings"]
-        assert page.locator("code").all_text_contents() == ["`stowage a <b>`"]
+        assert page.locator("code").all_text_contents() == ["`stowage a <b>`", "`p99_ms`"]
 
 
 def test_the_recommended_row_stands_out_and_long_details_are_folded(browser):

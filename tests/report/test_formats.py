@@ -11,6 +11,7 @@ from support.plans import (
     AWKWARD,
     bare_plan,
     cluster_plan,
+    full_plan,
     item,
     production_plan,
     run_on,
@@ -18,7 +19,7 @@ from support.plans import (
     shown,
     with_items,
 )
-from support.program import refusal, run, write_json
+from support.program import ROOT, refusal, run, write_json
 
 FORMATS = ["table", "json", "csv", "markdown", "html", "focus"]
 
@@ -101,6 +102,28 @@ def test_savings_say_when_they_are_of_a_part_of_the_bill():
     assert "Machines and volumes only, which in this plan cost $515.00 a month." in words
 
 
+@pytest.mark.parametrize(
+    ("edges", "row"),
+    [
+        (None, "over 3 over 2 hours over 4 KiB 75.0%"),
+        (
+            {"visits_up_to": 24, "pause_up_to_s": 28800, "size_up_to_bytes": 2**24},
+            "over 24 over 8 hours over 16 MiB 75.0%",
+        ),
+    ],
+)
+def test_a_top_class_of_learned_ttls_gives_its_bound(edges, row):
+    top = {"after": "new visit", "bytes": 3, "ttl_s": 60}
+    low = top | {"bytes": 1, "visits_up_to": 3, "pause_up_to_s": 7200, "size_up_to_bytes": 4096}
+    plan = full_plan()
+    (cache,) = plan["caches"]
+    cache["advice"] = {"action": "Cache", "text": "Cache it."}
+    for policy in cache["policies"]:
+        policy |= {"egress_usd": policy["usd"], "storage_usd": 0, "requests_usd": 0}
+    cache["policies"][-1] |= {"visit_gap_s": 60, "classes": [low, top], "last_edges": edges}
+    assert f"new visit {row}" in words_of(plan)
+
+
 def test_reports_say_where_each_copy_lives():
     assert "| audit | 1 | 1 to 4 | zone 1 | A-1 | 1 |" in shown(production_plan(), "markdown")
 
@@ -134,6 +157,12 @@ def test_another_programs_plan_is_shown(format_name):
     text = shown(bare_plan(), format_name)
     assert "146" in text
     assert not re.search(r"\b(nan|inf)\b|\(null\)", text)
+
+
+def test_a_heading_over_charts_is_left_out_with_them():
+    profile = ROOT / "tests" / "releases" / "version-1" / "profile.json"
+    assert "Needs by rate" in run("report", profile, "--format", "html").stdout
+    assert "Needs by rate" not in run("report", profile, "--format", "markdown").stdout
 
 
 def test_json_comes_back_unchanged():

@@ -57,6 +57,16 @@ def test_every_volume_type_that_a_plan_may_use_can_be_exported(region):
     assert run_on(plan, "export", "kubernetes").stdout.count("kind: StatefulSet") == len(types) + 1
 
 
+def test_each_list_of_prices_says_what_it_is_for(tmp_path):
+    cache = {"name": "c", "trace": {"requests": 500}, "origin": "gcp:us-central1"}
+    spec = spec_for("aws:us-east-1") | {"caches": [cache]}
+    catalog = answer("catalog", "show", "aws:us-east-1")
+    text = run("plan", write_json(tmp_path / "spec.json", spec)).stdout
+    assert f"Machines and volumes in aws:us-east-1, as of {catalog['as_of']} " in text
+    storage_date = catalog["object_storage"][0]["as_of"]
+    assert f"Object storage and transfer in aws:us-east-1, as of {storage_date} " in text
+
+
 def test_diff_tells_a_discount_from_growth(tmp_path):
     def planned(name, capacity_gib, *options):
         spec = write_json(tmp_path / "spec.json", spec_for("aws:us-east-1", capacity_gib))
