@@ -199,6 +199,13 @@ bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog)
     return stow_node_ok(root);
 }
 
+bool stow_catalog_read(const char *path, struct stow_arena *arena, struct stow_catalog *catalog,
+                       struct stow_error *err)
+{
+    struct stow_node root;
+    return stow_document_read(path, arena, &root, err) && stow_catalog_parse(root, catalog);
+}
+
 bool stow_check_entry(struct stow_node entry, const char *section, const cJSON *catalog)
 {
     const struct stow_source *source = entry.source;

@@ -38,6 +38,8 @@ struct stow_catalog {
 };
 
 bool stow_catalog_parse(struct stow_node root, struct stow_catalog *catalog);
+bool stow_catalog_read(const char *path, struct stow_arena *arena, struct stow_catalog *catalog,
+                       struct stow_error *err);
 
 /* Checks one entry of the catalog's `section` ("volumes") as stow_catalog_parse() would. */
 bool stow_check_entry(struct stow_node entry, const char *section, const cJSON *catalog);

@@ -1,6 +1,5 @@
 #include "cli/catalog.h"
 
-#include "base/document.h"
 #include "base/json.h"
 #include "base/suggest.h"
 #include "catalogs/builtin.h"
@@ -35,10 +34,8 @@ static void put_listed(cJSON *list, const struct stow_catalog *catalog)
 static void list_stored(const struct stow_call *call, const char *region, cJSON *list)
 {
     struct stow_error *damage = STOW_NEW(call->arena, struct stow_error, 1);
-    struct stow_node root;
     struct stow_catalog catalog;
-    if (stow_document_read(stow_store_path(call->arena, region), call->arena, &root, damage) &&
-        stow_catalog_parse(root, &catalog)) {
+    if (stow_catalog_read(stow_store_path(call->arena, region), call->arena, &catalog, damage)) {
         put_listed(list, &catalog);
     } else {
         stow_note(call->observer, "warning: %s", damage->message);

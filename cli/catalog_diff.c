@@ -1,6 +1,5 @@
 #include <unistd.h>
 
-#include "base/document.h"
 #include "catalogs/builtin.h"
 #include "catalogs/diff.h"
 #include "catalogs/store.h"
@@ -14,9 +13,7 @@ static bool load_operand(const struct stow_call *call, const char *operand,
     if (access(operand, F_OK) != 0 && stow_is_region_name(stow_lower_case(call->arena, operand))) {
         return stow_load_region(call, operand, NULL, catalog);
     }
-    struct stow_node root;
-    return stow_document_read(operand, call->arena, &root, call->err) &&
-           stow_catalog_parse(root, catalog);
+    return stow_catalog_read(operand, call->arena, catalog, call->err);
 }
 
 static bool load_built_in(const struct stow_call *call, const char *region,

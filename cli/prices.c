@@ -5,7 +5,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/document.h"
 #include "base/suggest.h"
 #include "catalogs/builtin.h"
 #include "catalogs/entries.h"
@@ -33,13 +32,6 @@ const char *stow_catalog_file(const struct stow_call *call)
     return wants_built_in(call) ? NULL : stow_option_text(call, "catalog");
 }
 
-static bool load_file(const struct stow_call *call, const char *path, struct stow_catalog *catalog)
-{
-    struct stow_node root;
-    return stow_document_read(path, call->arena, &root, call->err) &&
-           stow_catalog_parse(root, catalog);
-}
-
 static bool parse_tree(const struct stow_call *call, const char *origin, const cJSON *document,
                        struct stow_catalog *catalog)
 {
@@ -60,7 +52,7 @@ static bool complete_storage(const struct stow_call *call, struct stow_catalog *
 static bool load_stored(const struct stow_call *call, const char *path, const char *region,
                         struct stow_catalog *catalog)
 {
-    if (!load_file(call, path, catalog)) {
+    if (!stow_catalog_read(path, call->arena, catalog, call->err)) {
         stow_error_prefix(call->err,
                           "the downloaded catalog is damaged; delete it or run `stowage catalog "
                           "update %s`",
@@ -131,7 +123,7 @@ static bool load_for_cluster(const struct stow_call *call, const char *region,
 {
     const char *path = stow_catalog_file(call);
     if (path) {
-        bool loaded = load_file(call, path, catalog);
+        bool loaded = stow_catalog_read(path, call->arena, catalog, call->err);
         if (loaded && region && !stow_same(region, catalog->region)) {
             stow_note(call->observer, "warning: %s holds prices for %s, not %s", catalog->origin,
                       catalog->region, region);
@@ -176,7 +168,7 @@ bool stow_load_region(const struct stow_call *call, const char *region,
 {
     region = stow_lower_case(call->arena, region);
     const char *path = stow_catalog_file(call);
-    if (path && !load_file(call, path, catalog)) {
+    if (path && !stow_catalog_read(path, call->arena, catalog, call->err)) {
         return false;
     }
     bool is_loaded = path && stow_same(region, catalog->region);

@@ -1,8 +1,5 @@
 #include "catalogs/download/update.h"
 
-#include <unistd.h>
-
-#include "base/document.h"
 #include "catalogs/catalog.h"
 #include "catalogs/download/source.h"
 #include "catalogs/download/url.h"
@@ -91,16 +88,12 @@ static bool connect_to(const struct source *source, const struct stow_update_set
     return download->http != NULL;
 }
 
-/* A damaged one is as good as none. */
+/* NULL if there is none, or if it is damaged. */
 static const cJSON *read_previous(const char *path, struct stow_arena *arena)
 {
     struct stow_error *damage = STOW_NEW(arena, struct stow_error, 1);
-    struct stow_node root;
     struct stow_catalog catalog;
-    bool is_usable = path && access(path, F_OK) == 0 &&
-                     stow_document_read(path, arena, &root, damage) &&
-                     stow_catalog_parse(root, &catalog);
-    return is_usable ? root.json : NULL;
+    return path && stow_catalog_read(path, arena, &catalog, damage) ? catalog.document : NULL;
 }
 
 static cJSON *finish_import(const struct stow_download *download, const cJSON *previous)

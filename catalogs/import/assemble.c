@@ -27,7 +27,7 @@ static bool check_asked_region(struct stow_import *import)
     bool is_named = stow_texts_contain(named, import->region);
     bool has_only_shapes = true;
     for (size_t i = 0; i < import->tallies.count; i++) {
-        const struct stow_tally *tally = import->tallies.items[i];
+        const struct stow_feed_tally *tally = import->tallies.items[i];
         has_only_shapes =
             has_only_shapes && (tally->shapes > 0 || tally->feed == &stow_aws_index_feed);
     }
@@ -119,8 +119,8 @@ static const char *date_of_prices(const struct stow_import *import)
 {
     const char *oldest = NULL;
     for (size_t i = 0; i < import->tallies.count; i++) {
-        const struct stow_tally *tally = import->tallies.items[i];
-        const char *date = stow_tally_date(tally);
+        const struct stow_feed_tally *tally = import->tallies.items[i];
+        const char *date = stow_feed_date(tally);
         if (tally->prices > 0 && date && (!oldest || strcmp(date, oldest) < 0)) {
             oldest = date;
         }
@@ -128,7 +128,7 @@ static const char *date_of_prices(const struct stow_import *import)
     return import->settings.as_of ? import->settings.as_of : oldest;
 }
 
-static const char *source_of(struct stow_arena *arena, const struct stow_tally *tally)
+static const char *source_of(struct stow_arena *arena, const struct stow_feed_tally *tally)
 {
     struct stow_texts files = {0};
     for (size_t i = 0; i < tally->files.count; i++) {
@@ -137,7 +137,7 @@ static const char *source_of(struct stow_arena *arena, const struct stow_tally *
         const char *slash = strstr(file, "://") ? NULL : strrchr(file, '/');
         STOW_PUSH(arena, &files, slash ? slash + 1 : file);
     }
-    const char *date = stow_tally_date(tally);
+    const char *date = stow_feed_date(tally);
     return stow_format(arena, "%s (%s): %s", tally->feed->name, date ? date : "undated",
                        stow_some_of(arena, &files, 3));
 }
@@ -151,7 +151,7 @@ static void put_header(const struct stow_assembly *assembly)
     stow_put_text(catalog, "as_of", date_of_prices(import));
     cJSON *sources = stow_put_array(catalog, "sources");
     for (size_t i = 0; i < import->tallies.count; i++) {
-        const struct stow_tally *tally = import->tallies.items[i];
+        const struct stow_feed_tally *tally = import->tallies.items[i];
         if (tally->prices + tally->shapes > 0) {
             stow_put_text(sources, NULL, source_of(import->arena, tally));
         }

@@ -23,7 +23,7 @@ enum {
 /* One file being read. */
 struct stow_reading {
     struct stow_import *import;
-    struct stow_tally *tally;
+    struct stow_feed_tally *tally;
     struct stow_arena *arena; /* Dies with the file. */
     const char *name;
     const char *published;              /* The file's own date, or NULL. */
@@ -116,15 +116,5 @@ bool stow_mentions(struct stow_span head, const char *key);
 const char *stow_text_in(const cJSON *object, const char *key);
 /* A number, or text that is one; else NAN. */
 double stow_number_in(const cJSON *object, const char *key);
-
-/* The cells of the current row, less the empty ones that spreadsheets leave at its end. */
-size_t stow_header_width(const struct stow_csv *csv);
-/* Moves to the next row, and fails on one that shows the file to be cut or damaged. */
-bool stow_next_row(struct stow_reading *reading, struct stow_csv *csv, size_t columns);
-/* NAN if the cell is not a number. */
-double stow_cell_number_of(struct stow_reading *reading, const struct stow_csv *csv, size_t column);
-/* Copies a cell into `text`. One that does not fit becomes "?", which matches nothing. */
-const char *stow_cell_into(const struct stow_csv *csv, size_t column,
-                           char text[STOW_LONGEST_NAME + 1]);
 
 #endif

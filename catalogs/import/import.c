@@ -52,8 +52,8 @@ static void begin_feed(struct stow_reading *reading, size_t rank)
         }
     }
     if (!reading->tally) {
-        reading->tally = STOW_NEW(import->arena, struct stow_tally, 1);
-        *reading->tally = (struct stow_tally){.feed = feeds[rank], .rank = rank};
+        reading->tally = STOW_NEW(import->arena, struct stow_feed_tally, 1);
+        *reading->tally = (struct stow_feed_tally){.feed = feeds[rank], .rank = rank};
         STOW_PUSH(import->arena, &import->tallies, reading->tally);
     }
     STOW_PUSH(import->arena, &reading->tally->files, reading->name);
@@ -190,11 +190,11 @@ bool stow_import_priced_machines(const struct stow_import *import)
     return import->priced_machines;
 }
 
-static void summarise(struct stow_import *import, const struct stow_tally *tally)
+static void summarise(struct stow_import *import, const struct stow_feed_tally *tally)
 {
     struct stow_arena *arena = import->arena;
     struct stow_buffer text = stow_buffer_new(arena);
-    const char *date = stow_tally_date(tally);
+    const char *date = stow_feed_date(tally);
     stow_buffer_format(&text, "%s%s%s, in %s\ntook %s", tally->feed->name, date ? " of " : "",
                        date ? date : "", stow_some_of(arena, &tally->files, 3),
                        stow_count_text(arena, (double)tally->prices, "price"));

@@ -9,7 +9,7 @@ void stow_import_warn(struct stow_import *import, const char *format, ...)
     stow_texts_add_once(import->arena, &import->warnings, warning);
 }
 
-const char *stow_tally_date(const struct stow_tally *tally)
+const char *stow_feed_date(const struct stow_feed_tally *tally)
 {
     return tally->oldest_publication ? tally->oldest_publication : tally->newest_start;
 }

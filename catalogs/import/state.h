@@ -15,7 +15,7 @@ struct stow_skip_count {
 };
 
 /* What came of all the files of one feed. */
-struct stow_tally {
+struct stow_feed_tally {
     const struct stow_feed *feed;
     size_t rank; /* Its place in the table of feeds. Between equal dates the lower wins. */
     struct stow_texts files;
@@ -44,7 +44,7 @@ struct stow_import {
     const char *region; /* The user's, or else the first that had a price. */
     struct stow_texts named_regions;
     struct stow_texts priced_regions;
-    STOW_LIST(struct stow_tally *) tallies;
+    STOW_LIST(struct stow_feed_tally *) tallies;
     struct stow_texts warnings;
     struct stow_texts currencies_without_rate;
     struct stow_texts restricted; /* Types that the user's subscription may not order. */
@@ -61,7 +61,7 @@ struct stow_import {
 void stow_import_warn(struct stow_import *import, const char *format, ...) STOW_PRINTF(2, 3);
 
 /* The tally's date, or NULL. */
-const char *stow_tally_date(const struct stow_tally *tally);
+const char *stow_feed_date(const struct stow_feed_tally *tally);
 
 /* "a, b, c and 4 more". */
 const char *stow_some_of(struct stow_arena *arena, const struct stow_texts *names, size_t most);

@@ -15,70 +15,78 @@ struct item {
     const char *type;
 };
 
-/* A rule's patterns are those of stow_fits(). */
+/* The patterns below are those of stow_fits(). Each list of meters ends with a NULL pattern. */
+struct meter {
+    const char *pattern;
+    const char *field;
+    const char *unit;
+    double factor; /* From that unit to the catalog's. */
+};
+
+static const struct meter fixed_disk_meters[] = {
+    {"[PES]+([0-9]) ?(LRS )Disk?(s)", "usd_per_disk_month", "1/Month", 1},
+    {"?([PES]+([0-9]) )?(LRS )Disk Operations", "usd_per_million_ops", "10K", 100},
+    {0},
+};
+
+#define PROVISIONED "?(@(Premium|Ultra) LRS )Provisioned "
+static const struct meter tuned_disk_meters[] = {
+    {PROVISIONED "Capacity", "usd_per_gib_month", "1 GiB/Hour", STOW_HOURS_PER_MONTH},
+    {PROVISIONED "IOPS", STOW_IOPS_PRICE, "1/Hour", STOW_HOURS_PER_MONTH},
+    {PROVISIONED "Throughput [(]MBps[)]", STOW_MIBPS_PRICE, "1/Hour",
+     (STOW_HOURS_PER_MONTH * MB_PER_MIB)},
+    {0},
+};
+
+#define ACCESS_TIER "@(Hot|Cool|Cold|Archive|Premium) "
+static const struct meter blob_meters[] = {
+    {ACCESS_TIER "?(LRS )Data Stored", "usd_per_gib_month", "1 GB/Month", 1},
+    {ACCESS_TIER "?(LRS )Write Operations", "usd_per_1000_put", "10K", 0.1},
+    {ACCESS_TIER "?(LRS )Read Operations", "usd_per_1000_get", "10K", 0.1},
+    {ACCESS_TIER "?(LRS )Data Retrieval", "retrieval_usd_per_gib", "1 GB", 1},
+    {ACCESS_TIER "?(LRS )Data Write", "upload_usd_per_gib", "1 GB", 1},
+    {0},
+};
+
+static const struct meter egress_meters[] = {
+    {"Standard Data Transfer Out", "usd_per_gib", "1 GB", 1},
+    {0},
+};
+
 struct rule {
     const char *product;
     const char *sku;
-    const char *meter;
-    const char *name; /* A "*" at its end stands for the SKU's first word. */
     const char *section;
-    const char *field;
-    const char *unit;
-    double factor;
+    const char *name; /* A "*" at its end stands for the SKU's first word. */
+    const struct meter *meters;
 };
 
-#define FIXED_DISK(product, name)                                                                  \
-    {product,                                                                                      \
-     "[PES]+([0-9]) LRS",                                                                          \
-     "[PES]+([0-9]) ?(LRS )Disk?(s)",                                                              \
-     name,                                                                                         \
-     "volumes",                                                                                    \
-     "usd_per_disk_month",                                                                         \
-     "1/Month",                                                                                    \
-     1},                                                                                           \
-    {                                                                                              \
-        product, "[PES]+([0-9]) LRS", "?([PES]+([0-9]) )?(LRS )Disk Operations", name, "volumes",  \
-            "usd_per_million_ops", "10K", 100                                                      \
-    }
-
-#define TUNED_DISK(product, sku, name)                                                             \
-    {product,                                                                                      \
-     sku,                                                                                          \
-     "?(" sku " )Provisioned Capacity",                                                            \
-     name,                                                                                         \
-     "volumes",                                                                                    \
-     "usd_per_gib_month",                                                                          \
-     "1 GiB/Hour",                                                                                 \
-     STOW_HOURS_PER_MONTH},                                                                        \
-        {product,         sku,      "?(" sku " )Provisioned IOPS", name, "volumes",                \
-         STOW_IOPS_PRICE, "1/Hour", STOW_HOURS_PER_MONTH},                                         \
-    {                                                                                              \
-        product, sku, "?(" sku " )Provisioned Throughput [(]MBps[)]", name, "volumes",             \
-            STOW_MIBPS_PRICE, "1/Hour", STOW_HOURS_PER_MONTH *MB_PER_MIB                           \
-    }
-
-#define BLOB(meter, field, unit, factor)                                                           \
-    {                                                                                              \
-        "@(General Block Blob v2|Premium Block Blob)", "@(Hot|Cool|Cold|Archive|Premium) LRS",     \
-            "@(Hot|Cool|Cold|Archive|Premium) ?(LRS )" meter, NULL, "object_storage", field, unit, \
-            factor                                                                                 \
-    }
-
+#define DISK_TIER "[PES]+([0-9]) LRS"
 static const struct rule rules[] = {
-    FIXED_DISK("Premium SSD Managed Disks", "premium-ssd-*"),
-    FIXED_DISK("Standard SSD Managed Disks", "standard-ssd-*"),
-    FIXED_DISK("Standard HDD Managed Disks", "standard-hdd-*"),
-    TUNED_DISK("Azure Premium SSD v2", "Premium LRS", "premium-ssd-v2"),
-    TUNED_DISK("Ultra Disks", "Ultra LRS", "ultra"),
-    BLOB("Data Stored", "usd_per_gib_month", "1 GB/Month", 1),
-    BLOB("Write Operations", "usd_per_1000_put", "10K", 0.1),
-    BLOB("Read Operations", "usd_per_1000_get", "10K", 0.1),
-    BLOB("Data Retrieval", "retrieval_usd_per_gib", "1 GB", 1),
-    BLOB("Data Write", "upload_usd_per_gib", "1 GB", 1),
+    {"Premium SSD Managed Disks", DISK_TIER, "volumes", "premium-ssd-*", fixed_disk_meters},
+    {"Standard SSD Managed Disks", DISK_TIER, "volumes", "standard-ssd-*", fixed_disk_meters},
+    {"Standard HDD Managed Disks", DISK_TIER, "volumes", "standard-hdd-*", fixed_disk_meters},
+    {"Azure Premium SSD v2", "Premium LRS", "volumes", "premium-ssd-v2", tuned_disk_meters},
+    {"Ultra Disks", "Ultra LRS", "volumes", "ultra", tuned_disk_meters},
+    {"@(General Block Blob v2|Premium Block Blob)", ACCESS_TIER "LRS", "object_storage", NULL,
+     blob_meters},
     /* Microsoft's own network, which is the default route. */
-    {"Rtn Preference: MGN", "Standard", "Standard Data Transfer Out", STOW_INTERNET, "transfer",
-     "usd_per_gib", "1 GB", 1},
+    {"Rtn Preference: MGN", "Standard", "transfer", STOW_INTERNET, egress_meters},
 };
+
+/* NULL if the rule is not for this item. */
+static const struct meter *meter_of(const struct rule *rule, const struct item *item)
+{
+    if (!stow_fits(rule->product, item->product) || !stow_fits(rule->sku, item->sku)) {
+        return NULL;
+    }
+    for (const struct meter *meter = rule->meters; meter->pattern; meter++) {
+        if (stow_fits(meter->pattern, item->meter)) {
+            return meter;
+        }
+    }
+    return NULL;
+}
 
 /* A blob's class is its SKU: "Hot LRS" is hot-lrs. */
 static void name_by_rule(const struct rule *rule, const char *sku, char name[STOW_LONGEST_NAME + 1])
@@ -99,17 +107,17 @@ static const char *place_by_rule(const struct item *item, struct stow_quote *quo
 {
     for (size_t i = 0; i < STOW_COUNT(rules); i++) {
         const struct rule *rule = &rules[i];
-        if (!stow_fits(rule->product, item->product) || !stow_fits(rule->sku, item->sku) ||
-            !stow_fits(rule->meter, item->meter)) {
+        const struct meter *meter = meter_of(rule, item);
+        if (!meter) {
             continue;
         }
         if (!stow_same(item->type, "Consumption")) {
             return "reserved storage";
         }
         name_by_rule(rule, item->sku, name);
-        quote->slot = (struct stow_slot){rule->section, name, rule->field};
-        quote->amount *= rule->factor;
-        return stow_same(item->unit, rule->unit) ? NULL : STOW_ODD_UNIT;
+        quote->slot = (struct stow_slot){rule->section, name, meter->field};
+        quote->amount *= meter->factor;
+        return stow_same(item->unit, meter->unit) ? NULL : STOW_ODD_UNIT;
     }
     return STOW_NOT_USED;
 }

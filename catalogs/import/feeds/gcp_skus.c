@@ -105,6 +105,13 @@ static const char *part_of(struct stow_arena *arena, const char *description)
                                                                                       : NULL;
 }
 
+/* Some disks that are priced by the month are metered by the hour. */
+static bool is_hourly_form(const char *unit, const char *monthly_unit)
+{
+    return (stow_same(unit, "h") && stow_same(monthly_unit, "mo")) ||
+           (stow_same(unit, "GiBy.h") && stow_same(monthly_unit, "GiBy.mo"));
+}
+
 /* These two return why the SKU is of no use, or NULL. They set the amount to a factor. */
 static const char *place_part(const char *part, const char *usage_type, const char *unit,
                               struct stow_quote *quote)
@@ -134,10 +141,7 @@ static const char *place(struct stow_arena *arena, const cJSON *sku, const char 
     for (size_t i = 0; i < STOW_COUNT(rules) && stow_same(usage_type, "OnDemand"); i++) {
         if (is_storage == stow_same(rules[i].slot.section, "object_storage") &&
             stow_fits(rules[i].description, description)) {
-            /* Some disks are metered by the hour. */
-            bool is_hourly = stow_ends_with(rules[i].unit, "mo") && stow_ends_with(unit, "h") &&
-                             strlen(unit) + 1 == strlen(rules[i].unit) &&
-                             strncmp(unit, rules[i].unit, strlen(unit) - 1) == 0;
+            bool is_hourly = is_hourly_form(unit, rules[i].unit);
             quote->slot = rules[i].slot;
             quote->amount = is_hourly ? STOW_HOURS_PER_MONTH : 1;
             return is_hourly || stow_same(unit, rules[i].unit) ? NULL : STOW_ODD_UNIT;

@@ -1,6 +1,6 @@
 /* SkyPilot's vms.csv for AWS, Google or Azure: a row for each type and zone. The order of the
  * columns differs by cloud, and no column names the cloud. */
-#include "catalogs/import/feed.h"
+#include "catalogs/import/csv_rows.h"
 
 enum column {
     TYPE,
