@@ -113,6 +113,15 @@ static void drop_other_form(const cJSON *patch, const struct stow_section *secti
     }
 }
 
+/* A route's caution is a doubt about the catalog's price, and goes with that price. */
+static void drop_doubt(const cJSON *patch, const struct stow_section *section, cJSON *entry)
+{
+    if (section->service == STOW_TRANSFER &&
+        (stow_member(patch, "tiers") || stow_member(patch, "usd_per_gib"))) {
+        cJSON_DeleteItemFromObjectCaseSensitive(entry, "caution");
+    }
+}
+
 static void mark_change(const cJSON *patch, const char *name, struct stow_arena *arena,
                         cJSON *entry)
 {
@@ -219,6 +228,7 @@ static void apply_entry(struct stow_node patch, struct target *target)
     /* The catalog's spelling stays, since the provider's tools need it. */
     const char *name = stow_format(arena, "%s", stow_member_text(entry, "name"));
     drop_other_form(patch.json, section, entry);
+    drop_doubt(patch.json, section, entry);
     merge(patch.json, entry);
     stow_put_text(entry, "name", name);
     cJSON_DeleteItemFromObjectCaseSensitive(entry, "like");

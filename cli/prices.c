@@ -118,6 +118,28 @@ static void warn_if_old(const struct stow_call *call, const char *what, const ch
               what, region, as_of, DAYS_UNTIL_OLD, remedy);
 }
 
+void stow_warn_of_old_storage_prices(const struct stow_call *call, const cJSON *plan)
+{
+    const cJSON *lists = stow_member(plan, "prices");
+    /* The cluster's come first, and had their warning when they were loaded. */
+    const cJSON *of_cluster = stow_member(plan, "cluster") ? stow_first_child(lists) : NULL;
+    struct stow_texts old = {0};
+    STOW_EACH_CHILD (list, lists) {
+        const char *as_of = stow_member_text(list, "as_of");
+        if (list != of_cluster && age_in_days(as_of) > DAYS_UNTIL_OLD) {
+            stow_texts_add_once(
+                call->arena, &old,
+                stow_format(call->arena, "%s (%s)", stow_member_text(list, "region"), as_of));
+        }
+    }
+    if (old.count > 0) {
+        stow_note(call->observer,
+                  "warning: the storage and transfer prices for %s are more than %d days old; "
+                  "`stowage catalog update REGION` or an overlay can give today's",
+                  stow_join(call->arena, &old, ", "), DAYS_UNTIL_OLD);
+    }
+}
+
 static bool load_for_cluster(const struct stow_call *call, const char *region,
                              const struct stow_spec *spec, struct stow_catalog *catalog)
 {

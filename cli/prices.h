@@ -26,7 +26,10 @@ bool stow_load_catalog(const struct stow_call *call, const char *region,
 bool stow_load_region(const struct stow_call *call, const char *region,
                       const struct stow_spec *spec, struct stow_catalog *catalog);
 
-/* The same region's storage classes, of which there is at least one, and its routes. */
+/* One warning for all of a finished plan's prices of object storage and transfer that are old. */
+void stow_warn_of_old_storage_prices(const struct stow_call *call, const cJSON *plan);
+
+/* A region's storage classes, of which there is at least one, and its routes. */
 bool stow_load_storage(const struct stow_call *call, const char *region,
                        const struct stow_spec *spec, struct stow_storage *storage);
 

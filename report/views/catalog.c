@@ -44,6 +44,40 @@ void stow_view_price_notes(struct stow_node entries, struct stow_page *page)
     stow_page_bullets(page, notes);
 }
 
+/* The table has only the first band's price. */
+static void add_later_bands(struct stow_node volume, const char *speed, const char *unit,
+                            struct stow_texts *notes)
+{
+    struct stow_arena *arena = volume.source->arena;
+    struct stow_texts bands = {0};
+    double edge = NAN;
+    STOW_EACH (tier, stow_get(stow_get(volume, speed), "tiers")) {
+        if (!isnan(edge)) {
+            const char *price = stow_price_text(arena, stow_needed_figure(tier, "usd_per_month"));
+            STOW_PUSH(arena, &bands,
+                      stow_format(arena, "%s above %s", price, stow_number_text(arena, edge)));
+        }
+        edge = stow_saved_figure(tier, "up_to");
+    }
+    if (bands.count > 0) {
+        STOW_PUSH(arena, notes,
+                  stow_format(arena, "%s: %s is %s.", stow_get_text(volume, "name"), unit,
+                              stow_join(arena, &bands, ", ")));
+    }
+}
+
+static void view_addon(struct stow_node addon, struct stow_page *page)
+{
+    if (!addon.json) {
+        return;
+    }
+    const char *note = stow_get_text_or(addon, "price_note", NULL);
+    stow_page_paragraph(
+        page, "%s, ordered with a machine: %s a GiB-month%s.", stow_get_text(addon, "name"),
+        stow_price_text(page->arena, stow_needed_figure(addon, "usd_per_gib_month")),
+        note ? stow_format(page->arena, " (%s)", note) : "");
+}
+
 static void view_volumes(struct stow_node volumes, struct stow_page *page)
 {
     static const struct stow_column columns[] = {
@@ -76,6 +110,8 @@ static void view_volumes(struct stow_node volumes, struct stow_page *page)
         stow_cell_price(
             table, stow_saved_figure(stow_node_first(stow_get(mibps, "tiers")), "usd_per_month"));
         stow_cell_price(table, stow_saved_figure(volume, "usd_per_million_ops"));
+        add_later_bands(volume, "iops", "an IOPS-month", &notes);
+        add_later_bands(volume, "mibps", "a MiB/s-month", &notes);
         if (stow_has(volume, "unusable")) {
             STOW_PUSH(page->arena, &notes,
                       stow_format(page->arena, "Plans do not use %s: %s.", name,
@@ -149,6 +185,7 @@ static void view_catalog(struct stow_node document, struct stow_page *page)
     } else {
         view_instances(instances, page);
         view_volumes(volumes, page);
+        view_addon(stow_get(document, "local_addon"), page);
     }
     stow_view_object_storage(stow_get(document, "object_storage"), page);
     stow_view_transfer(stow_get(document, "transfer"), page);

@@ -82,6 +82,22 @@ def test_an_overlay_changes_and_adds_and_is_not_discounted(tmp_path):
     assert internet["usd_per_gib"] == 0.02 and "tiers" not in internet
 
 
+def test_a_doubt_about_a_route_goes_with_the_price_that_is_replaced(tmp_path):
+    region = "azure:eastus"
+    routes = answer("catalog", "show", region)["transfer"]
+    name = next(route["name"] for route in routes if "caution" in route)
+    path = overlay(tmp_path, region, transfer=[{"name": name, "usd_per_gib": 0.01}])
+    catalog = answer("catalog", "show", region, "--overlay", path)
+    assert "caution" not in named(catalog, "transfer")[name]
+
+
+def test_the_table_has_the_price_of_local_ssds_and_of_later_bands():
+    google = run("catalog", "show", "gcp:us-central1", "--family", "n2").stdout
+    assert "local-ssd, ordered with a machine: $0.08 a GiB-month." in google
+    amazon = " ".join(run("catalog", "show", REGION, "--family", "m5").stdout.split())
+    assert "io2: an IOPS-month is $0.0455 above 32,000, $0.03185 above 64,000." in amazon
+
+
 @pytest.mark.parametrize(
     ("sections", "cause"),
     [
