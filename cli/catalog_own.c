@@ -66,6 +66,18 @@ static void read_spec(const struct stow_call *call, const struct stow_spec *spec
     }
 }
 
+static struct stow_texts all_scopes(struct stow_arena *arena)
+{
+    struct stow_texts scopes = {0};
+    for (size_t i = 0; stow_providers[i]; i++) {
+        STOW_PUSH(arena, &scopes, stow_providers[i]);
+    }
+    for (size_t i = 0; stow_service_names[i]; i++) {
+        STOW_PUSH(arena, &scopes, stow_service_names[i]);
+    }
+    return scopes;
+}
+
 static void read_scope(const struct stow_call *call, const char *typed, const char *scope,
                        struct stow_discount *discount)
 {
@@ -79,10 +91,7 @@ static void read_scope(const struct stow_call *call, const char *typed, const ch
         } else if (!discount->service && stow_texts_contain(&services, word)) {
             discount->service = word;
         } else {
-            const char *all =
-                stow_format(call->arena, "%s,%s", stow_join(call->arena, &providers, ","),
-                            stow_join(call->arena, &services, ","));
-            struct stow_texts choices = stow_split(call->arena, all, ',');
+            struct stow_texts choices = all_scopes(call->arena);
             stow_error_set(
                 call->err, STOW_EINPUT,
                 "--discount is \"%s\"; expected at most one provider and one service: %s", typed,
