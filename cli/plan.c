@@ -50,6 +50,7 @@ static struct stow_plan start_plan(const struct stow_call *call, const struct st
 static void emit_within_budget(const struct stow_call *call, const struct stow_plan *plan,
                                double budget_usd)
 {
+    stow_warn_of_old_storage_prices(call, plan->document);
     double usd = stow_plan_usd_per_month(plan);
     bool is_met = usd <= budget_usd * (1 + 1e-12);
     if (isfinite(budget_usd)) {

@@ -104,18 +104,14 @@ static double age_in_days(const char *as_of)
     return -1;
 }
 
-static void warn_if_old(const struct stow_call *call, const char *what, const char *region,
-                        const char *as_of)
+static void warn_if_old(const struct stow_call *call, const struct stow_catalog *catalog)
 {
-    if (age_in_days(as_of) <= DAYS_UNTIL_OLD) {
-        return;
+    if (age_in_days(catalog->as_of) > DAYS_UNTIL_OLD) {
+        stow_note(call->observer,
+                  "warning: the prices for %s date from %s, more than %d days ago; `stowage "
+                  "catalog update %s` fetches today's",
+                  catalog->region, catalog->as_of, DAYS_UNTIL_OLD, catalog->region);
     }
-    const char *remedy =
-        stow_starts_with(region, "r2:")
-            ? "an overlay can give today's"
-            : stow_format(call->arena, "`stowage catalog update %s` fetches today's", region);
-    stow_note(call->observer, "warning: the %s for %s date from %s, more than %d days ago; %s",
-              what, region, as_of, DAYS_UNTIL_OLD, remedy);
 }
 
 void stow_warn_of_old_storage_prices(const struct stow_call *call, const cJSON *plan)
@@ -167,7 +163,7 @@ static bool load_for_cluster(const struct stow_call *call, const char *region,
                        "pass --catalog FILE, or use one of %s",
                        region, region, choices);
     }
-    if (!stow_ok(call->err) && spec) {
+    if (!stow_ok(call->err) && spec && !stow_option_given(call, "region")) {
         stow_error_prefix(call->err, "%s", spec->root.source->name);
     }
     return stow_ok(call->err);
@@ -181,7 +177,7 @@ bool stow_load_catalog(const struct stow_call *call, const char *region,
         !stow_apply_own_prices(call, spec, true, catalog)) {
         return false;
     }
-    warn_if_old(call, "prices", catalog->region, catalog->as_of);
+    warn_if_old(call, catalog);
     return true;
 }
 
@@ -206,9 +202,6 @@ bool stow_load_storage(const struct stow_call *call, const char *region,
         return false;
     }
     *storage = catalog.storage;
-    if (spec && storage->class_count > 0) {
-        warn_if_old(call, "storage prices", catalog.region, storage->classes[0].as_of);
-    }
     return storage->class_count > 0 ||
            stow_fail(call->err, STOW_EINPUT,
                      "no object storage price is known for %s; give one with --overlay FILE",

@@ -184,3 +184,20 @@ def test_old_prices_get_a_warning_outside_the_plan(tmp_path, days, warns):
     result = run("plan", write_json(tmp_path / "spec.json", SPEC), "--catalog", catalog)
     assert ("more than 90 days ago" in result.stderr) == warns
     assert "90 days" not in result.stdout
+
+
+@pytest.mark.parametrize(("days", "warns"), [(89, False), (92, True)])
+def test_a_plan_of_caches_alone_warns_of_old_prices_once(tmp_path, days, warns):
+    as_of = (datetime.date.today() - datetime.timedelta(days)).isoformat()
+    catalog = shown()
+    catalog["object_storage"][0]["as_of"] = as_of
+    cache = {"trace": {"requests": 500}, "origin": "gcp:us-central1"}
+    spec = {"stowage_spec": 1, "region": REGION, "caches": [cache | {"name": n} for n in "ab"]}
+    flags = ["--catalog", write_json(tmp_path / "catalog.json", catalog)]
+    result = run("plan", write_json(tmp_path / "spec.json", spec), *flags)
+    assert result.stderr.count(f"{REGION} ({as_of})") == warns
+
+
+def test_a_slip_in_the_region_flag_is_not_put_down_to_the_spec(tmp_path):
+    message = refusal("plan", write_json(tmp_path / "spec.json", SPEC), "--region", "aws:us-est-1")
+    assert "is not known" in message and "spec.json" not in message
