@@ -1,13 +1,17 @@
 /* Targets that give the input to whole commands, so that what is read is also used and shown. The
  * other files that they name are written by seeds.py. */
+#include <endian.h>
 #include <stdio.h>
+#include <xxhash.h>
 
 #include "cli/output.h"
 #include "cli/parse.h"
 #include "tests/fuzz/fuzz.h"
+#include "workloads/parts/split.h"
 #include "workloads/traces/format.h"
 
 #define BRIEF_PLAN " --time-limit 0.02 --effort 0.01"
+#define CACHE_PRICES " --egress-usd-per-gib 0.09 --storage-usd-per-gib-month 0.02"
 
 bool fuzz_run_command(const char *line, struct stow_arena *model)
 {
@@ -51,6 +55,35 @@ static void show_in_every_format(struct stow_span input, struct stow_arena *aren
     }
 }
 
+/* A wrong checksum would turn away every changed frame, so each is given the right one. */
+static void read_split(struct stow_span input, struct stow_arena *arena)
+{
+    char *bytes = stow_span_text(arena, input);
+    struct stow_frame_header header;
+    for (size_t at = 0; at + sizeof header <= input.length;) {
+        memcpy(&header, bytes + at, sizeof header);
+        size_t start = at + sizeof header;
+        size_t length = le32toh(header.length);
+        if (length > input.length - start) {
+            break;
+        }
+        header.checksum = htole32((uint32_t)XXH3_64bits(bytes + start, length));
+        memcpy(bytes + at, &header, sizeof header);
+        at = start + length;
+    }
+    fuzz_save_input((struct stow_span){bytes, input.length});
+    fuzz_run_command("trace stats input --from-splits --part 1/1", arena);
+    fuzz_run_command("trace curve input --from-splits --part 1/1 --sizes 8KiB", arena);
+    fuzz_run_command("cache input --from-splits --part 1/1" CACHE_PRICES, arena);
+}
+
+static void read_so_far(struct stow_span input, struct stow_arena *arena)
+{
+    (void)input;
+    fuzz_run_command("trace curve objects.csv --part 1/1 --so-far input", arena);
+    fuzz_run_command("cache objects.csv --part 1/1 --so-far input" CACHE_PRICES, arena);
+}
+
 const struct fuzz_target fuzz_command_targets[] = {
     {"spec", NULL, {"plan input --catalog catalog.json" BRIEF_PLAN}},
     {"profile", NULL, {"plan profiled.json --catalog catalog.json" BRIEF_PLAN, "report input"}},
@@ -72,5 +105,8 @@ const struct fuzz_target fuzz_command_targets[] = {
     {"trace-columns",
      NULL,
      {"trace convert input --columns time=1,op=2,key=3+4,size=5 --ops read=0,write=1"}},
+    {"split", read_split, {0}},
+    {"merge", NULL, {"merge input"}},
+    {"so-far", read_so_far, {0}},
     {0},
 };

@@ -19,6 +19,7 @@ from fuzz import seeds
 USUAL_RUNS = 2000
 # Targets whose runs are far slower than the usual.
 RUNS = {"import": 50, "report": 500, "export": 500, "spec": 500, "catalog": 500, "trace": 500}
+RUNS |= {"split": 500, "merge": 500, "so-far": 200}
 LIMITS = ["-timeout=30", "-rss_limit_mb=2048", "-max_len=65536"]
 
 

@@ -1,9 +1,12 @@
-/* Targets for what fio and a load generator report. No process is started: the linker sends the
- * waits for one here, where they end at once with the input as its output. */
+/* Targets for what fio, a load generator and the kernel report. No process is started: the linker
+ * sends the waits for one here, where they end at once with the input as its output. */
 #include <stdio.h>
 
 #include "profiler/drivers/fio_run.h"
 #include "profiler/drivers/generator.h"
+#include "profiler/host/meter.h"
+#include "profiler/host/processor.h"
+#include "profiler/host/sockets.h"
 #include "tests/fuzz/fuzz.h"
 
 bool finish_at_once(struct stow_workspace *workspace, struct stow_child *child, double patience_s,
@@ -53,8 +56,24 @@ static void read_generator_result(struct stow_span input, struct stow_arena *are
     check_result(stow_generator_await_result(&workspace, &child, &result, &err), &result);
 }
 
+static void read_kernel_text(struct stow_span input, struct stow_arena *arena)
+{
+    const char *text = stow_span_text(arena, input);
+    struct stow_mounts mounts = stow_parse_mounts(arena, text);
+    for (size_t i = 0; i < mounts.count; i++) {
+        const char *own = stow_own_cgroup(arena, &mounts.items[i], text, i % 2 ? "cpu" : "");
+        fuzz_require(!own || stow_starts_with(own, mounts.items[i].folder),
+                     "a cgroup's folder is in its mount");
+    }
+    struct stow_listeners listeners = {0};
+    stow_parse_listeners(arena, text, &listeners);
+    stow_stolen_s(arena, text);
+    fuzz_require(stow_identify_processor(arena, text).cpu_speed > 0, "a processor has a speed");
+}
+
 const struct fuzz_target fuzz_driver_targets[] = {
     {"fio", read_fio_report, {0}},
     {"generator", read_generator_result, {0}},
+    {"kernel", read_kernel_text, {0}},
     {0},
 };

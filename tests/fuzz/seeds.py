@@ -11,7 +11,7 @@ from typing import NamedTuple
 import yaml
 from fuzz.seed_feeds import FEEDS
 from support import plans, trace_samples
-from support.program import EXAMPLES, ROOT, answer, read_json
+from support.program import EXAMPLES, ROOT, answer, read_json, run
 
 REGION = "aws:us-east-1"
 WORKLOAD = {"name": "a", "capacity_gib": 200, "requests_per_s": 900, "units": 2}
@@ -62,6 +62,19 @@ COLUMNS = b"1775210400.5,1,b,k,90\n1775210401,0,b,k,90\n"
 BLOCKS = b"time,op,key,size,offset,site\n" + b"".join(
     b"%d,read,disk,4096,%d,rack%d\n" % (n, n * n % 23 * 4096, n % 2) for n in range(60)
 )
+OBJECTS = b"time,op,key,size\n" + b"".join(
+    b"%d,%s,k%d,%d\n" % (n * 9000, b"read" if n % 7 else b"write", n % 5, 10 ** (n % 5 + 2))
+    for n in range(40)
+)
+CACHE_PRICES = "--egress-usd-per-gib 0.09 --storage-usd-per-gib-month 0.02"
+KERNEL_TEXTS = [
+    b"30 2 0:26 / /sys/fs/a\\040b rw - cgroup2 cgroup2 rw\n31 2 0:27 / /c rw - cgroup c rw,cpu\n"
+    b"0::/user\n1:cpu,cpuacct:/user\n",
+    b" 0: 0100007F:1F90 0:0 0A 0:0 0:0 0 0 0 4242 1\n",
+    b"cpu  1 2 3 4 5 6 7 8 9\ncpu0 1 2 3 4 5 6 7 8 9\n",
+    b"vendor_id\t: AuthenticAMD\ncpu family\t: 25\nmodel\t\t: 1\nflags\t\t: fpu hypervisor\n",
+    b"CPU implementer\t: 0x41\nCPU part\t: 0xd40\n",
+]
 LATENCY = {"mean": 9e4, "percentile": {"50.000000": 8e4, "99.000000": 2e5}}
 FIO_REPORT = {"jobs": [{"error": 0, "mixed": {"iops": 900.5, "lat_ns": LATENCY}}]}
 DATES = "2026-04-03T14:05:09.25+02:00|03/Apr/2026:14:05:09 +0200|4/3/26 2:05 PM|20260403T140509Z"
@@ -104,6 +117,26 @@ def answers_in(folder):
     return [answer(*command.split(" "), cwd=folder) for command in commands]
 
 
+def parts_in(folder):
+    """The files of runs in one part: the splits, the partial results, and the sums of a round."""
+
+    def written_by(command):
+        run(*command.split(" "), "--out-file", "part", cwd=folder)
+        return (folder / "part").read_bytes()
+
+    commands = ["trace stats", "trace curve --sizes 8KiB", f"cache {CACHE_PRICES}"]
+    splits = [written_by(f"{command} objects.csv --split 1") for command in commands]
+    partials = [written_by(f"{command} objects.csv --part 1/1") for command in commands]
+    sums = []
+    for command in ("trace curve", f"cache {CACHE_PRICES}"):
+        written_by(f"{command} objects.csv --part 1/1")
+        sums.append(written_by("merge part"))
+    (folder / "sums").write_bytes(sums[-1])
+    partials.append(written_by(f"{commands[-1]} objects.csv --part 1/1 --so-far sums"))
+    compact = [encoded(*map(json.loads, documents)) for documents in (partials, sums)]
+    return {"split": splits, "merge": compact[0], "so-far": compact[1]}
+
+
 def gather_in(folder):
     catalogs = [
         small_catalog(REGION, "m5.large,m5.2xlarge,i4i.xlarge", ["gp2", "io1"]),
@@ -113,7 +146,7 @@ def gather_in(folder):
     profiled = SPEC | {"workloads": [WORKLOAD | {"profile": "input"}]}
     names = ["catalog.json", "spec.json", "profiled.json"]
     companions = dict(zip(names, encoded(catalogs[0], SPEC, profiled), strict=True))
-    companions |= {"blocks.csv": BLOCKS, "workloads.csv": SHEETS[0]}
+    companions |= {"blocks.csv": BLOCKS, "objects.csv": OBJECTS, "workloads.csv": SHEETS[0]}
     for name, content in companions.items():
         (folder / name).write_bytes(content)
     answers = encoded(*answers_in(folder))
@@ -152,8 +185,9 @@ def gather_in(folder):
         "fio": [*encoded(FIO_REPORT), b"note: a warning\n" + encoded(FIO_REPORT)[0]],
         "generator": encoded({"requests_per_s": 900, "errors": 0, "latency_ms": {"p99": 2}}),
         "trace-columns": [COLUMNS],
+        "kernel": KERNEL_TEXTS,
     }
-    return Fixtures(seeds, companions)
+    return Fixtures(seeds | parts_in(folder), companions)
 
 
 def gather():
