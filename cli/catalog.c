@@ -80,13 +80,20 @@ static const struct stow_option show_options[] = {
     {0},
 };
 
+/* NULL if none was given. */
+static const char *read_architecture(const struct stow_call *call)
+{
+    static const char *const typed[] = {"x86_64", "arm64", "amd64", "aarch64", NULL};
+    static const char *const meant[] = {"x86_64", "arm64", "x86_64", "arm64", NULL};
+    return meant[stow_option_choice(call, "architecture", typed, STOW_COUNT(typed) - 1)];
+}
+
 static struct stow_catalog_filter read_filter(const struct stow_call *call,
                                               const struct stow_catalog *catalog)
 {
-    static const char *const architectures[] = {"x86_64", "arm64", NULL};
     struct stow_catalog_filter filter = {
         .families = stow_option_list(call, "family"),
-        .arch = architectures[stow_option_choice(call, "architecture", architectures, 2)],
+        .arch = read_architecture(call),
         .min_vcpus = stow_option_number(call, "min-vcpus", STOW_ZERO_OR_MORE, 0),
         .min_memory_gib = stow_option_number(call, "min-memory-gib", STOW_ZERO_OR_MORE, 0),
         .max_usd_per_hour = stow_option_number(call, "max-usd-per-hour", STOW_ABOVE_ZERO, 0),

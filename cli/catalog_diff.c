@@ -27,6 +27,19 @@ static bool load_built_in(const struct stow_call *call, const char *region,
                               catalog);
 }
 
+/* "built-in" takes its region from the other side. */
+static bool load_sides(const struct stow_call *call, const char *old, const char *new,
+                       struct stow_catalog *before, struct stow_catalog *after)
+{
+    if (stow_same(old, STOW_BUILT_IN)) {
+        return load_operand(call, new, after) && load_built_in(call, after->region, before);
+    }
+    if (stow_same(new, STOW_BUILT_IN)) {
+        return load_operand(call, old, before) && load_built_in(call, before->region, after);
+    }
+    return load_operand(call, old, before) && load_operand(call, new, after);
+}
+
 static void put_side(cJSON *answer, const char *key, const struct stow_catalog *catalog)
 {
     cJSON *side = stow_put_object(answer, key);
@@ -37,12 +50,9 @@ static void put_side(cJSON *answer, const char *key, const struct stow_catalog *
 
 static void run(struct stow_call *call)
 {
-    const char *old = call->arguments.items[0];
     struct stow_catalog before;
     struct stow_catalog after;
-    if (!load_operand(call, call->arguments.items[1], &after) ||
-        !(stow_same(old, STOW_BUILT_IN) ? load_built_in(call, after.region, &before)
-                                        : load_operand(call, old, &before))) {
+    if (!load_sides(call, call->arguments.items[0], call->arguments.items[1], &before, &after)) {
         return;
     }
     cJSON *answer = stow_json_answer(call->arena, "catalog-diff");
@@ -56,9 +66,8 @@ const struct stow_command stow_catalog_diff_command = {
     .name = "catalog diff",
     .arguments = "OLD NEW",
     .summary = "List what was added, removed and repriced between two catalogs",
-    .details =
-        "Each is a catalog's file or a region. OLD may also be \"built-in\", for the built-in "
-        "catalog of NEW's region.",
+    .details = "Each is a catalog's file or a region. One may be \"built-in\", for the built-in "
+               "catalog of the other's region.",
     .examples = {"stowage catalog diff last-quarter.json today.json",
                  "stowage catalog diff built-in aws:us-east-1"},
     .run = run,

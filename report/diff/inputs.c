@@ -98,6 +98,16 @@ static void add_billed_machines(struct stow_node plan, struct facts *facts)
     }
 }
 
+/* Each hour apart, so that only those that changed are listed. */
+static void add_hourly_rates(struct stow_node workload, struct facts *facts)
+{
+    int hour = 0;
+    STOW_EACH (rate, stow_get(workload, "requests_per_s_by_hour")) {
+        const char *key = stow_format(facts->arena, "requests_per_s at %02d:00", hour++);
+        add_value(NEED, stow_get_text(workload, "name"), key, rate.json, facts);
+    }
+}
+
 static void add_cluster(struct stow_node plan, struct facts *facts)
 {
     static const char *const need_keys[] = {"overhead", "zones",    "reads_stay_in_zone",
@@ -105,13 +115,12 @@ static void add_cluster(struct stow_node plan, struct facts *facts)
     static const char *const growth_keys[] = {"percent_per_month", "requests_percent_per_month",
                                               "months", NULL};
     static const char *const price_keys[] = {"pricing", NULL};
-    static const char *const hourly_keys[] = {"requests_per_s_by_hour", NULL};
     struct stow_node cluster = stow_get(plan, "cluster");
     STOW_EACH (workload, stow_get(cluster, "workloads")) {
         add_tree(NEED, stow_get_text(workload, "name"), "", workload.json, facts);
     }
     STOW_EACH (workload, stow_get(stow_get(plan, "schedule"), "workloads")) {
-        add_keys(NEED, stow_get_text(workload, "name"), workload, hourly_keys, facts);
+        add_hourly_rates(workload, facts);
     }
     add_keys(NEED, NULL, cluster, need_keys, facts);
     add_keys(NEED, "growth", stow_get(cluster, "growth"), growth_keys, facts);

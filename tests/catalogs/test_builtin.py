@@ -131,6 +131,12 @@ def test_show_filters_and_writes_csv():
     assert set(prices) <= {"i3.16xlarge", "i3.metal"}
 
 
+@pytest.mark.parametrize(("typed", "name"), [("amd64", "m6i.large"), ("aarch64", "m6g.large")])
+def test_an_architecture_may_have_its_other_name(typed, name):
+    flags = ["--family", "m6i.large,m6g.large", "--architecture", typed]
+    assert list(named(answer("catalog", "show", "aws:us-east-1", *flags))) == [name]
+
+
 def test_slips_get_the_nearest_name():
     assert 'did you mean "aws:us-east-1"' in refusal("catalog", "show", "aws:us-esat-1")
     assert "matches nothing" in refusal("catalog", "show", "aws:us-east-1", "--family", "zz")
@@ -184,3 +190,4 @@ def test_diff(tmp_path):
     ]
     assert "1 added, 1 removed, 3 prices changed" in run("catalog", "diff", old, new).stdout
     assert "none" in run("catalog", "diff", "built-in", "aws:us-east-1").stdout
+    assert answer("catalog", "diff", old, "built-in")["removed"][0]["name"] == "a"

@@ -115,8 +115,11 @@ def test_a_schedule_is_compared_by_the_machines_and_the_hours_that_it_runs(diff)
     """One more machine for 365 hours at 10 cents. The peak and the fixed cluster stay the same."""
     result = diff(scheduled_plan(night_count=2, night_rate=4000), scheduled_plan())
     assert causes(result) == [0, 36.5, 0]
-    need, choice = result["changes"]
-    assert (need["key"], need["old"][0], need["new"][0]) == ("requests_per_s_by_hour", 100, 4000)
+    *needs, choice = result["changes"]
+    night = [*range(8), *range(20, 24)]
+    assert [(need["key"], need["old"], need["new"]) for need in needs] == [
+        (f"requests_per_s at {hour:02}:00", 100, 4000) for hour in night
+    ]
     assert list(choice.values()) == ["choice", "m7g.large", "machines, 20:00 to 08:00", 1, 2]
 
 
