@@ -8,16 +8,16 @@ struct stow_estimate stow_sure_estimate(double value)
 }
 
 struct stow_estimate stow_estimate_read(struct stow_node node, const char *key,
-                                        struct stow_range range)
+                                        stow_figure_reader *read)
 {
     struct stow_node given = stow_get(node, key);
     if (!cJSON_IsObject(given.json)) {
-        return stow_sure_estimate(stow_get_number(node, key, range));
+        return stow_sure_estimate(read(node, key));
     }
     stow_node_allow(given, stow_level_names);
-    double likely = stow_get_number(given, "likely", range);
-    double low = stow_get_number_or(given, "low", range, likely);
-    double high = stow_get_number_or(given, "high", range, likely);
+    double likely = read(given, "likely");
+    double low = stow_has(given, "low") ? read(given, "low") : likely;
+    double high = stow_has(given, "high") ? read(given, "high") : likely;
     if (low > likely) {
         stow_node_expected(given, "low", "no more than `likely`");
     }

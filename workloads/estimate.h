@@ -18,7 +18,9 @@ struct stow_estimate {
 };
 
 struct stow_estimate stow_sure_estimate(double value);
+
+typedef double stow_figure_reader(struct stow_node node, const char *key);
 struct stow_estimate stow_estimate_read(struct stow_node node, const char *key,
-                                        struct stow_range range);
+                                        stow_figure_reader *read);
 
 #endif

@@ -56,14 +56,9 @@ static char *text_in(const cJSON *row, const char *key)
     return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(row, key));
 }
 
-/* What a cell says in its own way: "3 TB", "4KiB:0.7,64KiB:0.3" and "zipf:0,9". */
+/* What a cell says in its own way: "4KiB:0.7,64KiB:0.3" and "zipf:0,9". */
 static void convert_cells(struct stow_arena *arena, cJSON *row)
 {
-    const char *capacity = text_in(row, "capacity_gib");
-    double bytes = 0;
-    if (capacity && stow_parse_size(capacity, &bytes)) {
-        stow_put_number(row, "capacity_gib", bytes / STOW_BYTES_PER_GIB);
-    }
     const char *sizes = text_in(row, "request_size");
     struct stow_pattern pattern = {.read_share = NAN, .zipf_exponent = NAN};
     if (sizes && strchr(sizes, ':') && stow_parse_request_sizes(arena, sizes, &pattern)) {

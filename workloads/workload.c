@@ -1,5 +1,6 @@
 #include "workloads/workload.h"
 
+#include <ctype.h>
 #include <math.h>
 
 #include "workloads/defaults.h"
@@ -67,10 +68,31 @@ static int default_units(const struct reader *reader)
     return (int)units;
 }
 
+/* A number of GiB, or a size with its unit. Digits alone in quotes could be either GiB or bytes. */
+static double read_capacity_gib(struct stow_node node, const char *key)
+{
+    const char *text = cJSON_GetStringValue(stow_get(node, key).json);
+    if (!text) {
+        return stow_get_number(node, key, STOW_ABOVE_ZERO);
+    }
+    double bytes = 0;
+    bool has_unit = text[0] && isalpha((unsigned char)text[strlen(text) - 1]);
+    if (!has_unit || !stow_parse_size(text, &bytes) || bytes == 0) {
+        stow_node_expected(node, key, "a number above 0, or a size such as \"3 TB\"");
+        return 1;
+    }
+    return bytes / STOW_BYTES_PER_GIB;
+}
+
+static double read_rate(struct stow_node node, const char *key)
+{
+    return stow_get_number(node, key, STOW_ZERO_OR_MORE);
+}
+
 static void read_load(const struct reader *reader, struct stow_node node, const char *spec_path)
 {
     struct stow_workload *workload = reader->workload;
-    workload->capacity_estimate = stow_estimate_read(node, "capacity_gib", STOW_ABOVE_ZERO);
+    workload->capacity_estimate = stow_estimate_read(node, "capacity_gib", read_capacity_gib);
     workload->pattern = stow_pattern_read(node);
     struct stow_arena *scratch = stow_arena_like(reader->arena);
     const struct stow_trace *trace = stow_open_workload_trace(node, spec_path, scratch);
@@ -85,7 +107,7 @@ static void read_load(const struct reader *reader, struct stow_node node, const 
         record(reader, "requests_per_s", stow_number_text(reader->arena, day->peak_requests_per_s),
                "the busiest hour's");
     } else {
-        workload->rate_estimate = stow_estimate_read(node, "requests_per_s", STOW_ZERO_OR_MORE);
+        workload->rate_estimate = stow_estimate_read(node, "requests_per_s", read_rate);
     }
     if (day && day->window_s > 0 && !stow_has(node, "peak_window_s")) {
         record(reader, "peak_window_s", stow_number_text(reader->arena, day->window_s),

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support.program import refusal
+from support.program import answer, check_schema, refusal
 
 WORKLOAD = {"name": "orders", "capacity_gib": 100, "requests_per_s": 100}
 
@@ -19,6 +19,7 @@ MISTAKES = {
     "mistyped-top": (spec_with(regoin="x"), ["regoin", "region"]),
     "negative": (spec_with({"requests_per_s": -5}), ["requests_per_s", "-5", "expected"]),
     "wrong-type": (spec_with({"capacity_gib": [1]}), ["capacity_gib", "expected"]),
+    "quoted": (spec_with({"capacity_gib": "100"}), ["capacity_gib", "a number"]),
     "percent-for-share": (spec_with({"read_share": 90}), ["read_share", "90", "0 to 1"]),
     "fraction": (spec_with({"units": 2.5}), ["units", "whole number"]),
     "size": (spec_with({"request_size": "64 parsecs"}), ["request_size", "KiB"]),
@@ -49,3 +50,21 @@ def test_mistake(tmp_path, name):
     path.write_text(text)
     message = refusal("plan", path)
     assert [part for part in ["mine.json", *parts] if part not in message] == [], message
+
+
+@pytest.mark.parametrize(
+    ("capacity", "gib"),
+    [("0.5 TiB", 512), ("1 TB", 1e12 / 2**30), ({"likely": "1 TiB", "high": 2000}, 1024)],
+)
+def test_a_capacity_may_have_its_own_unit(capacity, gib):
+    spec = spec_with({"capacity_gib": capacity}, filters={"families": ["m5"]})
+    check_schema(json.loads(spec), "spec")
+    [workload] = answer("plan", "-", input=spec)["cluster"]["workloads"]
+    assert workload["capacity_gib"] == pytest.approx(gib)
+
+
+@pytest.mark.parametrize(("name", "family"), [("amd64", "m5."), ("aarch64", "m6g.")])
+def test_an_architecture_may_go_by_its_other_name(name, family):
+    spec = spec_with(filters={"families": ["m5", "m6g"], "architecture": name})
+    machines = answer("plan", "-", input=spec)["cluster"]["machines"]
+    assert {machine["type"][: len(family)] for machine in machines} == {family}
