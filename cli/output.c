@@ -57,14 +57,30 @@ static void note_lack_of_yaml(const struct stow_call *call)
     }
 }
 
+/* CSV is one table, with no place for them. A profile calls its own `cautions`. */
+static void note_warnings_beside_csv(const struct stow_call *call, struct stow_node document)
+{
+    if (!stow_ends_with(stow_chosen_writer(call)->extension, ".csv")) {
+        return;
+    }
+    const char *key = stow_has(document, "cautions") ? "cautions" : "warnings";
+    struct stow_texts warnings = stow_get_texts(document, key);
+    for (size_t i = 0; i < warnings.count; i++) {
+        stow_note(call->observer, "warning: %s", warnings.items[i]);
+    }
+}
+
 bool stow_emit_node(const struct stow_call *call, struct stow_node document)
 {
     struct stow_report_style style = {.has_colour = !stow_option_given(call, "out-file") &&
                                                     stow_wants_colour(stdout)};
     struct stow_buffer text = stow_buffer_new(call->arena);
     note_lack_of_yaml(call);
-    return stow_report(document, stow_chosen_writer(call), &style, &text) &&
-           stow_emit_text(call, &text);
+    if (!stow_report(document, stow_chosen_writer(call), &style, &text)) {
+        return false;
+    }
+    note_warnings_beside_csv(call, document);
+    return stow_ok(call->err) && stow_emit_text(call, &text);
 }
 
 bool stow_emit(const struct stow_call *call, const cJSON *document)

@@ -145,10 +145,30 @@ void stow_scan_note(struct stow_scan *scan, const char *note)
     }
 }
 
+/* A spreadsheet's errors start with # too, as does a number that is too wide for its column. */
+static bool is_comment(struct stow_span text)
+{
+    static const char *const errors[] = {"#N/A",  "#VALUE!", "#REF!", "#DIV/0!",
+                                         "#NUM!", "#NAME?",  "#NULL!"};
+    text = stow_span_trim(text);
+    for (size_t i = 0; i < STOW_COUNT(errors); i++) {
+        if (stow_span_starts(text, errors[i])) {
+            return false;
+        }
+    }
+    size_t marks = 0;
+    while (stow_take_byte(&text, '#')) {
+        marks++;
+    }
+    bool fills_cell = marks > 2 && (stow_span_starts(text, ",") || stow_span_starts(text, ";") ||
+                                    stow_span_starts(text, "\t"));
+    return marks > 0 && !fills_cell;
+}
+
 static void reject_line(struct stow_scan *scan, const struct stow_lines *lines, uint64_t number,
                         struct stow_span text, const char *reason)
 {
-    if (stow_span_starts(stow_span_trim(text), "#") || stow_span_is(text, "\x1A")) {
+    if (is_comment(text) || stow_span_is(text, "\x1A")) {
         return; /* A comment, or the end-of-file mark of DOS. */
     }
     if (stow_lines_stopped_short(lines) && scan->result->well_formed > 0) {

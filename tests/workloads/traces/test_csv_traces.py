@@ -129,3 +129,18 @@ def test_a_bad_row_is_counted_and_shown(tmp_path, row, reason):
     (line,) = stats["malformed_lines"]
     assert (line["line"], line["text"]) == (4, row)
     assert reason in line["reason"]
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#VALUE!", "########"])
+def test_a_spreadsheets_error_is_no_comment(tmp_path, cell):
+    path = save(tmp_path, f"{CLEAN}# a comment, with a comma\n#####\n{cell},read,c,1,eu\n")
+    stats = answer("trace", "stats", path)
+    assert (stats["malformed"], stats["malformed_lines"][0]["line"]) == (1, 6)
+
+
+@pytest.mark.parametrize("command", ["stats", "curve"])
+def test_an_answer_in_csv_warns_on_standard_error(tmp_path, command):
+    words = ["trace", command, save(tmp_path, CLEAN + "soon,read,c,1,eu\n"), "--format"]
+    assert "warning: Left out 1 malformed record" in run(*words, "csv").stderr
+    assert not run(*words, "csv", "--quiet").stderr
+    assert not run(*words, "json").stderr
