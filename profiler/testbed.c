@@ -122,7 +122,7 @@ static void take_result(const struct stow_testbed *testbed, const struct stow_lo
 
 /* One spell of load. The limits come on once it runs, so that they do not slow its start-up. A
  * server that runs out of memory is a reading, not a failure, and leaves the testbed stopped. */
-static bool run_load(struct stow_testbed *testbed, struct stow_load load, const double *limits,
+static bool run_load(struct stow_testbed *testbed, struct stow_load_goal load, const double *limits,
                      const struct stow_timing *timing, struct stow_reading *reading,
                      struct stow_error *err)
 {
@@ -177,7 +177,7 @@ static bool break_in(struct stow_testbed *testbed, struct stow_error *err)
     int rounds = (int)fmax(testbed->server.subject->driver->break_in_s / warming_round_s, 1);
     for (int i = 0; i < rounds && testbed->is_running; i++) {
         struct stow_reading reading;
-        if (!run_load(testbed, (struct stow_load){.requests_per_s = INFINITY}, trial.limits,
+        if (!run_load(testbed, (struct stow_load_goal){.requests_per_s = INFINITY}, trial.limits,
                       &timing, &reading, err)) {
             return false;
         }
@@ -221,7 +221,7 @@ bool stow_testbed_start(struct stow_testbed *testbed, struct stow_error *err)
 static bool warm_cache(struct stow_testbed *testbed, double cache_ratio, struct stow_error *err)
 {
     const struct stow_timing timing = {.window_s = warming_round_s, .repeats = 1};
-    const struct stow_load load = {
+    const struct stow_load_goal load = {
         .requests_per_s = INFINITY, .has_cache = true, .is_filling_cache = true};
     double wanted_gib = cache_gib(testbed, cache_ratio);
     double held_gib = -INFINITY;
@@ -244,8 +244,8 @@ static bool try_trial(void *context, const struct stow_trial *trial, struct stow
                       struct stow_error *err)
 {
     struct stow_testbed *testbed = context;
-    const struct stow_load load = {.requests_per_s = trial->requests_per_s,
-                                   .has_cache = trial->cache_ratio > 0};
+    const struct stow_load_goal load = {.requests_per_s = trial->requests_per_s,
+                                        .has_cache = trial->cache_ratio > 0};
     for (int restarts = 0; restarts <= MOST_RESTARTS;) {
         if (!stow_testbed_start(testbed, err) || !warm_cache(testbed, trial->cache_ratio, err)) {
             return false;

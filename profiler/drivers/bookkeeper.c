@@ -208,7 +208,7 @@ static bool fill(struct stow_server *server, struct stow_error *err)
                            err) != NULL;
 }
 
-static bool begin_load(struct stow_server *server, const struct stow_load *load,
+static bool begin_load(struct stow_server *server, const struct stow_load_goal *load,
                        struct stow_error *err)
 {
     const struct cluster *cluster = server->state;

@@ -60,7 +60,7 @@ static bool fill(struct stow_server *server, struct stow_error *err)
     return child && stow_child_finish(server->workspace, child, STOW_FILL_PATIENCE_S, err);
 }
 
-static bool begin_load(struct stow_server *server, const struct stow_load *load,
+static bool begin_load(struct stow_server *server, const struct stow_load_goal *load,
                        struct stow_error *err)
 {
     struct session *session = server->state;

@@ -30,7 +30,7 @@ struct stow_server {
     void *state; /* The driver's own. */
 };
 
-struct stow_load {
+struct stow_load_goal {
     double requests_per_s; /* INFINITY: as fast as it goes. */
     double warm_up_s;      /* Left out of the result. */
     double measure_s;
@@ -66,7 +66,7 @@ struct stow_driver {
     bool (*start)(struct stow_server *server, struct stow_error *err); /* May be NULL. */
     bool (*fill)(struct stow_server *server, struct stow_error *err);
     /* Returns as the requests begin. They stop by themselves. */
-    bool (*begin_load)(struct stow_server *server, const struct stow_load *load,
+    bool (*begin_load)(struct stow_server *server, const struct stow_load_goal *load,
                        struct stow_error *err);
     bool (*end_load)(struct stow_server *server, struct stow_load_result *result,
                      struct stow_error *err);

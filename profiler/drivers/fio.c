@@ -89,7 +89,7 @@ static double add_flat_out_job(struct stow_fio *fio, double read_share, bool is_
 }
 
 static double add_jobs(struct stow_fio *fio, const struct stow_pattern *pattern,
-                       const struct stow_load *load)
+                       const struct stow_load_goal *load)
 {
     bool can_be_direct = !fio->workspace->machine.is_in_memory;
     double mean_bytes = add_sizes(fio, pattern);
@@ -151,7 +151,7 @@ static bool fill(struct stow_server *server, struct stow_error *err)
     return stow_fio_lay_out(server->workspace, server->subject->data_bytes, err);
 }
 
-static bool begin_load(struct stow_server *server, const struct stow_load *load,
+static bool begin_load(struct stow_server *server, const struct stow_load_goal *load,
                        struct stow_error *err)
 {
     struct stow_fio *fio = server->state;

@@ -147,7 +147,7 @@ static struct stow_texts profile_warnings(struct stow_node document, struct stow
         STOW_EACH (rate, stow_get(variant, "missed_requests_per_s")) {
             STOW_PUSH(arena, &warnings,
                       stow_format(arena,
-                                  "With cache %s, %s requests a second did not hold even without "
+                                  "In variant %s, %s requests a second did not hold even without "
                                   "limits, so there is no point for that rate.",
                                   stow_get_text(variant, "name"), stow_figure_text(rate, NULL)));
         }

@@ -29,6 +29,8 @@ COMMANDS = {
     "convert": "trace convert reads.csv.zst --out-file out/reads.csv.gz",
     "generate": "trace generate --requests 5000 --out-file out/made.csv.zst",
     "curve": "trace curve reads.csv.zst --out-file out/curve.json",
+    "merge": "merge part.json --out-file out/stats.html",
+    "profile": "profile --show bookkeeper --request-size 16KiB --out-file out/profile.json",
     "cache": f"cache reads.csv.zst {PRICES} --out-file out/cache.json",
     "place": "place reads.csv.zst --out-file out/place.json",
     "tiers": "tiers example:zipf,kind=blocks,requests=2000 --budget-usd 1 --out-file out/t.json",
@@ -51,6 +53,7 @@ def write_inputs(folder, requests=300):
         "plan spec.json --catalog catalog.json --out-file plan.json",
         f"trace generate --requests {requests} --objects {requests // 5} --duration 3d "
         "--sites aws:us-east-1,aws:us-west-2 --out-file reads.csv.zst",
+        "trace stats reads.csv.zst --part 1/1 --out-file part.json",
     ]:
         run(*command.split(), cwd=folder)
     text = run("trace", "convert", folder / "reads.csv.zst").stdout

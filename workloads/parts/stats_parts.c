@@ -18,19 +18,19 @@ static const double *rows_of(struct stow_node result, const char *key, size_t wi
     return stow_get_numbers(result, key, *count * width);
 }
 
-static void put_loads(cJSON *list, const struct stow_load *loads, size_t count)
+static void put_loads(cJSON *list, const struct stow_request_sums *loads, size_t count)
 {
-    for (const struct stow_load *load = loads; load < loads + count; load++) {
+    for (const struct stow_request_sums *load = loads; load < loads + count; load++) {
         put_row(list, (double[]){load->reads, load->writes, load->read_bytes, load->write_bytes},
                 4);
     }
 }
 
-static void add_loads(struct stow_node result, const char *key, struct stow_load *loads,
+static void add_loads(struct stow_node result, const char *key, struct stow_request_sums *loads,
                       size_t count)
 {
     const double *row = stow_get_numbers(result, key, 4 * count);
-    for (struct stow_load *load = loads; load < loads + count; load++, row += 4) {
+    for (struct stow_request_sums *load = loads; load < loads + count; load++, row += 4) {
         load->reads += row[0];
         load->writes += row[1];
         load->read_bytes += row[2];

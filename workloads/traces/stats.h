@@ -32,7 +32,7 @@ struct stow_size_class {
     double bytes;
 };
 
-struct stow_load {
+struct stow_request_sums {
     double reads;
     double writes;
     double read_bytes;
@@ -43,8 +43,8 @@ struct stow_load {
 struct stow_trace_sums {
     struct stow_size_bin *size_bins; /* STOW_SIZE_BINS of them. */
     struct stow_size_class classes[STOW_SIZE_CLASSES];
-    struct stow_load *by_site;
-    struct stow_load *by_period; /* Each is `period_s` long, from the first event. */
+    struct stow_request_sums *by_site;
+    struct stow_request_sums *by_period; /* Each is `period_s` long, from the first event. */
     size_t period_count;
     double period_s;
     double peak_window_s;

@@ -48,7 +48,7 @@ static void put_skew(cJSON *answer, const struct stow_trace_stats *stats)
     put_ranks(stow_put_array(skew, "ranks"), &stats->sums.popularity);
 }
 
-static void put_load(cJSON *entry, const struct stow_load *load)
+static void put_load(cJSON *entry, const struct stow_request_sums *load)
 {
     stow_put_number(entry, "reads", load->reads);
     stow_put_number(entry, "writes", load->writes);

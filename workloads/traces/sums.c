@@ -30,7 +30,7 @@ static size_t size_bin_of(uint64_t bytes)
     return bytes == 0 ? 0 : 1 + stow_bin_hint(4 * bytes);
 }
 
-static void add_load(struct stow_load *load, const struct stow_event *request)
+static void add_load(struct stow_request_sums *load, const struct stow_event *request)
 {
     *(request->op == STOW_READ ? &load->reads : &load->writes) += 1;
     *(request->op == STOW_READ ? &load->read_bytes : &load->write_bytes) +=
@@ -132,8 +132,8 @@ struct stow_trace_sums stow_sums_new(const struct stow_trace_facts *facts, struc
     struct stow_trace_sums sums = {.period_s = period_for(duration_s),
                                    .peak_window_s = duration_s >= 600 ? 60 : 1};
     sums.period_count = (size_t)(duration_s / sums.period_s) + 1;
-    sums.by_period = STOW_NEW(arena, struct stow_load, sums.period_count);
-    sums.by_site = STOW_NEW(arena, struct stow_load, facts->site_count);
+    sums.by_period = STOW_NEW(arena, struct stow_request_sums, sums.period_count);
+    sums.by_site = STOW_NEW(arena, struct stow_request_sums, facts->site_count);
     sums.size_bins = STOW_NEW(arena, struct stow_size_bin, STOW_SIZE_BINS);
     for (size_t i = 1; i < STOW_SIZE_CLASSES; i++) {
         sums.classes[i].up_to_bytes = ldexp(1, (int)i - 1);
