@@ -5,8 +5,9 @@ import os
 import subprocess
 
 import pytest
+from support.faults import needs_saboteur, sabotaged
 from support.profiling import containers_of, plan_for
-from support.program import PROGRAM, ROOT, answer, check_schema, read_json, run, write_json
+from support.program import PROGRAM, ROOT, answer, check_schema, read_json, refusal, run, write_json
 
 pytestmark = pytest.mark.slow
 
@@ -107,3 +108,16 @@ def test_a_disks_figures_replace_a_catalogs(scratch, tmp_path):
     edited = write_json(tmp_path / "catalog.json", catalog)
     shown = answer("catalog", "show", "aws:us-east-1", "--catalog", edited)
     assert shown["instances"][0]["local"] == disk["local"]
+
+
+@needs_saboteur
+def test_a_run_that_loses_its_memory_leaves_nothing(scratch, tmp_path):
+    words = ["profile", "--driver", "fio", "--dir", scratch, "--data-size", "16MiB", "--steps", 1]
+    words += ["--cache-ratios", 0, "--warm-up", "0.1s", "--window", "0.1s", "--quick"]
+    log = tmp_path / "log"
+    run(*words, env=sabotaged(log=log))
+    numbers = sorted(map(int, log.read_text().split()))
+    # Early ones, which every run reaches: from before the folder is made to the first writes.
+    for number in numbers[: len(numbers) // 2 : len(numbers) // 12]:
+        message = refusal(*words, status=1, env=sabotaged(log=log, allocation=number))
+        assert message.endswith("stowage: error: out of memory\n")
