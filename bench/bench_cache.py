@@ -9,7 +9,8 @@ ten times the requests take over 12 times the time or much more memory.
 import json
 import sys
 
-from trace_work import CACHE_BYTES, OBJECTS, REQUESTS, peer, stowage, work_file
+from timing import stowage
+from trace_work import CACHE_BYTES, OBJECTS, REQUESTS, peer, work_file
 
 REGIONS = ["--origin", "aws:us-west-2", "--region", "aws:us-east-1"]
 ROUNDS = 2

@@ -16,8 +16,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
-ROOT = Path(__file__).resolve().parents[1]
-PROGRAM = ROOT / os.environ.get("STOWAGE", "build/stowage")
+from timing import PROGRAM, ROOT
+
 ROUNDS = 3
 # A real file of 450 MB has about as many products and types. One product in 80 is of use.
 TYPES_PER_MEGABYTE = 3.36

@@ -12,7 +12,8 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from trace_work import FOLDER, PROGRAM, ROOT, measure, peer, stowage, work_file
+from timing import PROGRAM, ROOT, measure, stowage
+from trace_work import FOLDER, peer, work_file
 
 TRACES = Path(os.environ.get("STOWAGE_SHARED", ROOT.parent / "shared")) / "data" / "traces"
 NAMES = {

@@ -4,7 +4,8 @@ import json
 import os
 from pathlib import Path
 
-from trace_work import ROOT, peer, stowage, work_file
+from timing import ROOT, stowage
+from trace_work import peer, work_file
 
 READS = 1_000_000
 TRACES = Path(os.environ.get("STOWAGE_SHARED", ROOT.parent / "shared")) / "data" / "traces"

@@ -15,7 +15,6 @@ It takes about eight minutes.
 import argparse
 import copy
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -26,8 +25,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[1]
-PROGRAM = ROOT / os.environ.get("STOWAGE", "build/stowage")
+from timing import PROGRAM, ROOT
+
 MOST_ERROR = 0.10
 LEAST_USE = 0.83
 # Halfway between two profiled rates, where interpolation is at its worst.

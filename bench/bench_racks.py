@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 
 from rack_loads import Cluster, as_trace, loads, split_ratio
-from trace_work import PROGRAM, measure, peer, stowage, work_file
+from timing import PROGRAM, measure, stowage
+from trace_work import peer, work_file
 
 READS = 1_000_000
 # Racks, blocks in each cache, and how many times over the reads would fill the caches.

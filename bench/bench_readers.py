@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from trace_work import stowage
+from timing import stowage
 
 Record = dict[str, Any]
 Command = list[object]

@@ -17,8 +17,8 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[1]
-PROGRAM = ROOT / os.environ.get("STOWAGE", "build/stowage")
+from timing import PROGRAM, ROOT
+
 TRACES = Path(os.environ.get("STOWAGE_SHARED", ROOT.parent / "shared")) / "data" / "traces"
 NAMES = [
     "cloudphysics.vscsi.gz",

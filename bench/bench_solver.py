@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from trace_work import ROOT, Run, measure, stowage
+from timing import ROOT, Run, measure, stowage
 
 SHARED = Path(os.environ.get("STOWAGE_SHARED", ROOT.parent / "shared"))
 PROBLEMS = SHARED / "problems"

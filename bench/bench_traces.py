@@ -13,7 +13,8 @@ from datetime import datetime, timezone
 from itertools import islice
 from pathlib import Path
 
-from trace_work import CACHE_BYTES, FOLDER, REQUESTS, Run, peer, stowage, work_file
+from timing import Run, stowage
+from trace_work import CACHE_BYTES, FOLDER, REQUESTS, peer, work_file
 
 S3_FILES = 400
 S3_LINES_A_FILE = 2500
