@@ -67,7 +67,7 @@ static void emit_within_budget(const struct stow_call *call, const struct stow_p
 
 static struct stow_bench bench_for(const struct stow_call *call, const struct stow_setup *setup,
                                    const struct stow_design_settings *settings,
-                                   struct stow_site *site)
+                                   struct stow_region_site *site)
 {
     return (struct stow_bench){.settings = *settings,
                                .study = setup->study,
@@ -79,7 +79,7 @@ static struct stow_bench bench_for(const struct stow_call *call, const struct st
 
 /* Failure goes to the site's own error. */
 static void plan_site(const struct stow_call *whole_call, const struct stow_setup *setup,
-                      const struct stow_design_settings *settings, struct stow_site *site)
+                      const struct stow_design_settings *settings, struct stow_region_site *site)
 {
     struct stow_call call = *whole_call;
     call.err = &site->err;
@@ -97,11 +97,12 @@ static void plan_site(const struct stow_call *whole_call, const struct stow_setu
 }
 
 /* In a ranking, a region that cannot serve the spec only comes last. NULL on failure. */
-static struct stow_site *choose_site(const struct stow_call *call, const struct stow_setup *setup,
-                                     const struct stow_design_settings *settings)
+static struct stow_region_site *choose_site(const struct stow_call *call,
+                                            const struct stow_setup *setup,
+                                            const struct stow_design_settings *settings)
 {
     for (size_t i = 0; i < setup->site_count; i++) {
-        struct stow_site *site = &setup->sites[i];
+        struct stow_region_site *site = &setup->sites[i];
         if (stow_ok(&site->err)) {
             plan_site(call, setup, settings, site);
         }
@@ -116,9 +117,9 @@ static struct stow_site *choose_site(const struct stow_call *call, const struct 
 }
 
 static bool compare_with_current(const struct stow_bench *bench, const struct stow_setup *setup,
-                                 const struct stow_site *site)
+                                 const struct stow_region_site *site)
 {
-    const struct stow_site *home = setup->current_site;
+    const struct stow_region_site *home = setup->current_site;
     double other_saving_usd = 0;
     if (home && stow_ok(&home->err)) {
         other_saving_usd = stow_other_usd_per_month(home) - stow_other_usd_per_month(site);
@@ -148,7 +149,7 @@ static void run_plan(struct stow_call *call)
                        "--explain is about a cluster, and the spec has no workloads");
         return;
     }
-    struct stow_site *site = choose_site(call, &setup, &settings);
+    struct stow_region_site *site = choose_site(call, &setup, &settings);
     if (!site) {
         return;
     }

@@ -75,7 +75,7 @@ static bool load_named_catalog(const struct stow_call *call, const struct stow_s
 }
 
 static bool load_site(const struct stow_call *call, const struct stow_setup *setup,
-                      const char *region, struct stow_site *site)
+                      const char *region, struct stow_region_site *site)
 {
     const struct stow_spec *spec = &setup->spec;
     site->spec = stow_spec_copy(spec, call->arena, &site->err);
@@ -100,7 +100,7 @@ static bool load_sites(const struct stow_call *call, struct stow_setup *setup)
     struct stow_texts regions = setup->is_ranking ? read_regions(setup->spec.root)
                                                   : (struct stow_texts){.items = &only, .count = 1};
     setup->site_count = regions.count;
-    setup->sites = STOW_NEW(call->arena, struct stow_site, regions.count);
+    setup->sites = STOW_NEW(call->arena, struct stow_region_site, regions.count);
     for (size_t i = 0; i < regions.count && stow_ok(call->err); i++) {
         load_site(call, setup, regions.items[i], &setup->sites[i]);
     }
@@ -109,7 +109,7 @@ static bool load_sites(const struct stow_call *call, struct stow_setup *setup)
     }
     stow_localise_filters(setup->sites, setup->site_count, call->arena);
     for (size_t i = 0; i < setup->site_count; i++) {
-        struct stow_site *site = &setup->sites[i];
+        struct stow_region_site *site = &setup->sites[i];
         stow_terms_of(&site->spec, &site->catalog, call->arena, &site->terms, &site->err);
     }
     return true;
@@ -147,7 +147,7 @@ static const struct stow_catalog *current_catalog(const struct stow_call *call,
     const char *region = stow_get_text_or(node, "region", setup->spec.region);
     region = region ? stow_lower_case(call->arena, region) : NULL;
     for (size_t i = 0; i < setup->site_count; i++) {
-        struct stow_site *site = &setup->sites[i];
+        struct stow_region_site *site = &setup->sites[i];
         if (!region || stow_same(region, site->spec.region) ||
             stow_same(region, site->catalog.region)) {
             setup->current_site = site;

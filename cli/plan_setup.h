@@ -14,11 +14,12 @@ struct stow_setup {
     struct stow_spec spec;
     struct stow_study_settings study;
     struct stow_clients clients;
-    struct stow_site *sites; /* At least one. One whose terms cannot be met has that error. */
+    struct stow_region_site
+        *sites; /* At least one. One whose terms cannot be met has that error. */
     size_t site_count;
-    bool is_ranking;                /* The sites are the spec's `regions`. */
-    struct stow_current *current;   /* NULL if the spec has none. */
-    struct stow_site *current_site; /* Where that runs; NULL if at none of the sites. */
+    bool is_ranking;                       /* The sites are the spec's `regions`. */
+    struct stow_current *current;          /* NULL if the spec has none. */
+    struct stow_region_site *current_site; /* Where that runs; NULL if at none of the sites. */
 };
 
 bool stow_set_up(const struct stow_call *call, const char *spec_path, struct stow_setup *setup);

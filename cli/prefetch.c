@@ -208,10 +208,10 @@ static const char *ask_clusters_path(const struct stow_asking *asking)
     return path;
 }
 
-static struct stow_study_settings ask_study(const struct stow_asking *asking)
+static struct stow_prefetch_settings ask_study(const struct stow_asking *asking)
 {
-    struct stow_study_settings settings = {.model = ask_model(asking),
-                                           .threads = asking->call->threads};
+    struct stow_prefetch_settings settings = {.model = ask_model(asking),
+                                              .threads = asking->call->threads};
     settings.train_share =
         stow_ask_number(asking, "train_share", STOW_BETWEEN(0.01, 0.99), 0.5, NULL);
     double extra_percent = stow_ask_number(asking, "max_extra_cost_percent", STOW_BETWEEN(0, 1e6),
@@ -222,7 +222,7 @@ static struct stow_study_settings ask_study(const struct stow_asking *asking)
 
 static void check_prefetch(const struct stow_asking *asking)
 {
-    struct stow_study_settings settings = ask_study(asking);
+    struct stow_prefetch_settings settings = ask_study(asking);
     ask_prices(asking, &settings.prices);
     stow_ask_block_question(asking);
     stow_ask_trace_options(asking);
@@ -231,7 +231,7 @@ static void check_prefetch(const struct stow_asking *asking)
 static bool answer_prefetch(const struct stow_asking *asking)
 {
     const struct stow_call *call = asking->call;
-    struct stow_study_settings settings = ask_study(asking);
+    struct stow_prefetch_settings settings = ask_study(asking);
     struct stow_fetch_route route = ask_prices(asking, &settings.prices);
     const char *clusters_path = ask_clusters_path(asking);
     struct stow_block_question question = stow_ask_block_question(asking);

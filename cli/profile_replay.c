@@ -39,9 +39,9 @@ static double read_speed(const struct stow_call *call)
     return speed;
 }
 
-static struct stow_replay_settings read_settings(const struct stow_call *call)
+static struct stow_disk_replay read_settings(const struct stow_call *call)
 {
-    struct stow_replay_settings settings = {.speed = read_speed(call)};
+    struct stow_disk_replay settings = {.speed = read_speed(call)};
     settings.longest_gap_s = stow_option_duration(call, "longest-gap", INFINITY);
     settings.run_time_s = stow_option_duration(
         call, "run-time", stow_option_given(call, "quick") ? QUICK_RUN_TIME_S : DEFAULT_RUN_TIME_S);
@@ -64,7 +64,7 @@ static void run_replay(struct stow_call *call)
     stow_refuse_options(call, stow_profile_server_options, why);
     stow_refuse_options(call, stow_profile_search_options, why);
     struct stow_site site = stow_read_site(call);
-    struct stow_replay_settings settings = read_settings(call);
+    struct stow_disk_replay settings = read_settings(call);
     struct stow_trace_options options = stow_trace_options_of(call);
     options.paths = stow_option_values(call, "replay");
     struct stow_trace *trace = stow_trace_open(&options, call->arena, call->err);

@@ -25,8 +25,8 @@ static void fail_with(const struct stow_call *call, const struct stow_texts *fau
 }
 
 /* NULL, with a fault, if the plan is for none of the spec's `regions`. */
-static struct stow_site *site_of(const struct stow_setup *setup, struct stow_node plan,
-                                 struct stow_faults *faults)
+static struct stow_region_site *site_of(const struct stow_setup *setup, struct stow_node plan,
+                                        struct stow_faults *faults)
 {
     if (!setup->is_ranking) {
         return &setup->sites[0];
@@ -42,7 +42,7 @@ static struct stow_site *site_of(const struct stow_setup *setup, struct stow_nod
 }
 
 static void check_clients(const struct stow_call *call, const struct stow_setup *setup,
-                          const struct stow_site *site, struct stow_node plan,
+                          const struct stow_region_site *site, struct stow_node plan,
                           struct stow_faults *faults)
 {
     struct stow_plan fresh = stow_plan_new(call->arena, "plan");
@@ -70,7 +70,7 @@ static bool check_plan(const struct stow_call *call, const struct stow_setup *se
                        struct stow_node plan, struct stow_verdict *verdict)
 {
     *verdict = (struct stow_verdict){.faults.arena = call->arena, .usd_per_hour = NAN};
-    struct stow_site *site = site_of(setup, plan, &verdict->faults);
+    struct stow_region_site *site = site_of(setup, plan, &verdict->faults);
     if (!site) {
         return stow_ok(call->err);
     }

@@ -26,7 +26,7 @@ struct request {
 
 /* Goes through the requests that are replayed. */
 struct walk {
-    const struct stow_replay_settings *settings;
+    const struct stow_disk_replay *settings;
     struct stow_pass *pass;
     struct stow_batch batch;
     size_t at;
@@ -76,7 +76,7 @@ static bool next_request(struct walk *walk, struct request *request)
     if (!event) {
         return false;
     }
-    const struct stow_replay_settings *settings = walk->settings;
+    const struct stow_disk_replay *settings = walk->settings;
     double gap_s = walk->requests > 0 ? (event->time_s - walk->trace_time_s) / settings->speed : 0;
     double kept_s = fmin(gap_s, settings->longest_gap_s);
     walk->is_cut_short = walk->due_s + kept_s > settings->run_time_s ||
@@ -178,9 +178,9 @@ static bool survey(struct stow_replay_script *script, struct stow_arena *scratch
     return stow_ok(err);
 }
 
-bool stow_replay_script_of(const struct stow_trace *trace,
-                           const struct stow_replay_settings *settings, struct stow_arena *arena,
-                           struct stow_replay_script *script, struct stow_error *err)
+bool stow_replay_script_of(const struct stow_trace *trace, const struct stow_disk_replay *settings,
+                           struct stow_arena *arena, struct stow_replay_script *script,
+                           struct stow_error *err)
 {
     const struct stow_trace_facts *facts = stow_trace_facts(trace);
     if (!(facts->flags_seen & STOW_HAS_OFFSET)) {

@@ -19,7 +19,7 @@ enum {
     STOW_LARGEST_REPLAYED_REQUEST_MIB = 64,
 };
 
-struct stow_replay_settings {
+struct stow_disk_replay {
     double speed;         /* Divides every gap. INFINITY leaves none. */
     double longest_gap_s; /* After that division. */
     double run_time_s;    /* Requests that are due later are left out. */
@@ -29,7 +29,7 @@ struct stow_replay_settings {
 
 struct stow_replay_script {
     const struct stow_trace *trace; /* Not cut into blocks. */
-    struct stow_replay_settings settings;
+    struct stow_disk_replay settings;
     size_t lanes; /* At most one for each request. */
     size_t requests;
     size_t widened_requests; /* Those that direct I/O needs widened to whole blocks. */
@@ -42,9 +42,9 @@ struct stow_replay_script {
 };
 
 /* Fails if the trace has no offsets, nothing to replay, or a request that is too large. */
-bool stow_replay_script_of(const struct stow_trace *trace,
-                           const struct stow_replay_settings *settings, struct stow_arena *arena,
-                           struct stow_replay_script *script, struct stow_error *err);
+bool stow_replay_script_of(const struct stow_trace *trace, const struct stow_disk_replay *settings,
+                           struct stow_arena *arena, struct stow_replay_script *script,
+                           struct stow_error *err);
 
 /* The room that the file and the logs take. */
 double stow_replay_disk_bytes(const struct stow_replay_script *script);

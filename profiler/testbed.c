@@ -23,7 +23,7 @@ enum {
     LEAST_REQUESTS_IN_DATA = 16
 };
 
-static struct stow_sample sample(const struct stow_testbed *testbed)
+static struct stow_meter_sample sample(const struct stow_testbed *testbed)
 {
     return stow_take_sample(&testbed->workspace,
                             stow_mean_request_bytes(&testbed->server.subject->pattern));
@@ -35,8 +35,8 @@ static double cache_gib(const struct stow_testbed *testbed, double cache_ratio)
 }
 
 /* The use over one window. An in-memory server's data counts as its cache, not as its own. */
-static void use_between(const struct stow_testbed *testbed, const struct stow_sample *first,
-                        const struct stow_sample *last, double used[STOW_RESOURCE_COUNT])
+static void use_between(const struct stow_testbed *testbed, const struct stow_meter_sample *first,
+                        const struct stow_meter_sample *last, double used[STOW_RESOURCE_COUNT])
 {
     const struct stow_counters *from = &first->server;
     const struct stow_counters *to = &last->server;
@@ -53,8 +53,8 @@ static void use_between(const struct stow_testbed *testbed, const struct stow_sa
 }
 
 /* When the two share processors that are all busy, the generator's part is lost to the server. */
-static bool was_crowded(const struct stow_testbed *testbed, const struct stow_sample *first,
-                        const struct stow_sample *last)
+static bool was_crowded(const struct stow_testbed *testbed, const struct stow_meter_sample *first,
+                        const struct stow_meter_sample *last)
 {
     double available_s = (last->time_s - first->time_s) * testbed->workspace.machine.processors;
     double generator_share = (last->others_cpu_s - first->others_cpu_s) / available_s;
@@ -67,14 +67,14 @@ static bool watch_windows(struct stow_testbed *testbed, const struct stow_timing
 {
     double windows[STOW_RESOURCE_COUNT][STOW_MOST_REPEATS] = {{0}};
     double peak_gib = 0;
-    const struct stow_sample first = sample(testbed);
-    struct stow_sample last = first;
+    const struct stow_meter_sample first = sample(testbed);
+    struct stow_meter_sample last = first;
     for (int i = 0; i < timing->repeats; i++) {
         double due_s = first.time_s + (i + 1) * timing->window_s;
         if (!stow_workspace_pause(&testbed->workspace, due_s - last.time_s, err)) {
             return false;
         }
-        struct stow_sample next = sample(testbed);
+        struct stow_meter_sample next = sample(testbed);
         double used[STOW_RESOURCE_COUNT];
         use_between(testbed, &last, &next, used);
         for (size_t j = 0; j < STOW_RESOURCE_COUNT; j++) {

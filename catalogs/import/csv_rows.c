@@ -11,7 +11,7 @@ size_t stow_header_width(const struct stow_csv *csv)
     return width;
 }
 
-bool stow_next_row(struct stow_reading *reading, struct stow_csv *csv, size_t columns)
+bool stow_next_row(struct stow_feed_reading *reading, struct stow_csv *csv, size_t columns)
 {
     struct stow_error *err = reading->import->err;
     if (!stow_ok(err) || !stow_csv_next(csv)) {
@@ -38,7 +38,8 @@ bool stow_next_row(struct stow_reading *reading, struct stow_csv *csv, size_t co
     return true;
 }
 
-double stow_cell_number_of(struct stow_reading *reading, const struct stow_csv *csv, size_t column)
+double stow_cell_number_of(struct stow_feed_reading *reading, const struct stow_csv *csv,
+                           size_t column)
 {
     struct stow_span cell = stow_csv_cell(csv, column);
     if (!reading->decimal_mark) {

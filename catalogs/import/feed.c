@@ -14,7 +14,7 @@ enum {
     LONGEST_MATCHED = 200,
 };
 
-void stow_skip(struct stow_reading *reading, const char *reason)
+void stow_skip(struct stow_feed_reading *reading, const char *reason)
 {
     struct stow_feed_tally *tally = reading->tally;
     for (size_t i = 0; i < tally->skips.count; i++) {
@@ -26,7 +26,7 @@ void stow_skip(struct stow_reading *reading, const char *reason)
     STOW_PUSH(reading->import->arena, &tally->skips, ((struct stow_skip_count){reason, 1}));
 }
 
-static bool accept_provider(struct stow_reading *reading, const char *provider)
+static bool accept_provider(struct stow_feed_reading *reading, const char *provider)
 {
     struct stow_import *import = reading->import;
     if (!import->provider) {
@@ -54,7 +54,7 @@ static void remember_region(struct stow_import *import, struct stow_texts *regio
 }
 
 /* Fills reading->region. */
-static bool name_region(struct stow_reading *reading, const char *provider, const char *name)
+static bool name_region(struct stow_feed_reading *reading, const char *provider, const char *name)
 {
     snprintf(reading->region, sizeof reading->region, "%s:%s", provider, name ? name : "");
     for (char *letter = reading->region; *letter; letter++) {
@@ -67,7 +67,7 @@ static bool name_region(struct stow_reading *reading, const char *provider, cons
     return true;
 }
 
-bool stow_enter_region(struct stow_reading *reading, const char *provider, const char *name)
+bool stow_enter_region(struct stow_feed_reading *reading, const char *provider, const char *name)
 {
     if (!accept_provider(reading, provider)) {
         return false;
@@ -97,7 +97,7 @@ static bool is_name(const char *name, const char *other_characters)
     return length > 0 && length <= STOW_LONGEST_NAME;
 }
 
-void stow_add_quote(struct stow_reading *reading, struct stow_quote quote)
+void stow_add_quote(struct stow_feed_reading *reading, struct stow_quote quote)
 {
     struct stow_import *import = reading->import;
     bool is_machine = stow_same(quote.slot.section, "instances");
@@ -116,7 +116,7 @@ void stow_add_quote(struct stow_reading *reading, struct stow_quote quote)
     }
 }
 
-struct stow_shape *stow_shape_of(struct stow_reading *reading, const char *provider,
+struct stow_shape *stow_shape_of(struct stow_feed_reading *reading, const char *provider,
                                  const char *name)
 {
     struct stow_import *import = reading->import;
@@ -184,7 +184,7 @@ void stow_put_local_disks(cJSON *entry, double gib, double disks, const char *ki
     }
 }
 
-void stow_list_type(struct stow_reading *reading, const char *region, const char *name)
+void stow_list_type(struct stow_feed_reading *reading, const char *region, const char *name)
 {
     struct stow_import *import = reading->import;
     if (name_region(reading, import->provider, region)) {
@@ -202,7 +202,7 @@ static bool read_day(const char *date, char day[11])
            stow_parse_date(stow_span_of(day), STOW_ORDER_UNKNOWN, &time_us);
 }
 
-void stow_set_published(struct stow_reading *reading, const char *date)
+void stow_set_published(struct stow_feed_reading *reading, const char *date)
 {
     char day[11];
     if (!read_day(date, day) || stow_same(day, reading->published)) {
@@ -215,7 +215,7 @@ void stow_set_published(struct stow_reading *reading, const char *date)
     }
 }
 
-void stow_saw_start(struct stow_reading *reading, const char *date)
+void stow_saw_start(struct stow_feed_reading *reading, const char *date)
 {
     char day[11];
     const char **newest = &reading->tally->newest_start;
@@ -224,7 +224,7 @@ void stow_saw_start(struct stow_reading *reading, const char *date)
     }
 }
 
-void stow_take_next_page(struct stow_reading *reading, const struct stow_json_path *path,
+void stow_take_next_page(struct stow_feed_reading *reading, const struct stow_json_path *path,
                          const cJSON *value, const char *key)
 {
     if (path->depth == 1 && strcasecmp(path->keys[0], key) == 0) {

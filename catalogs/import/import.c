@@ -19,7 +19,7 @@ static const struct stow_feed *const feeds[] = {
 };
 
 struct json_reading {
-    struct stow_reading *reading;
+    struct stow_feed_reading *reading;
     const struct stow_stream *stream;
     double file_bytes; /* 0 if unknown. */
 };
@@ -43,7 +43,7 @@ struct stow_import *stow_import_start(const struct stow_import_settings *setting
     return import;
 }
 
-static void begin_feed(struct stow_reading *reading, size_t rank)
+static void begin_feed(struct stow_feed_reading *reading, size_t rank)
 {
     struct stow_import *import = reading->import;
     for (size_t i = 0; i < import->tallies.count; i++) {
@@ -61,14 +61,14 @@ static void begin_feed(struct stow_reading *reading, size_t rank)
 
 static bool wants_record(void *context, const struct stow_json_path *path)
 {
-    struct stow_reading *reading = ((struct json_reading *)context)->reading;
+    struct stow_feed_reading *reading = ((struct json_reading *)context)->reading;
     const struct stow_feed *feed = reading->tally->feed;
     return !feed->wants || feed->wants(reading, path);
 }
 
 static void take_record(void *context, const struct stow_json_path *path, const cJSON *value)
 {
-    struct stow_reading *reading = ((struct json_reading *)context)->reading;
+    struct stow_feed_reading *reading = ((struct json_reading *)context)->reading;
     reading->page.records += path->depth != 1 || cJSON_IsObject(value);
     reading->tally->feed->take(reading, path, value);
 }
@@ -95,7 +95,7 @@ static bool read_json(struct json_reading *json, struct stow_stream *stream, str
     return false;
 }
 
-static bool read_csv(struct stow_reading *reading, struct stow_stream *stream,
+static bool read_csv(struct stow_feed_reading *reading, struct stow_stream *stream,
                      struct stow_span head)
 {
     head.bytes = stow_span_text(reading->arena, head);
@@ -142,7 +142,8 @@ static const char *why_unknown(struct stow_span head)
            "import --help` lists";
 }
 
-static void read_stream(struct stow_reading *reading, struct stow_stream *stream, double file_bytes)
+static void read_stream(struct stow_feed_reading *reading, struct stow_stream *stream,
+                        double file_bytes)
 {
     struct stow_span head = stow_stream_peek(stream, HEAD_BYTES);
     const char *unknown = why_unknown(head);
@@ -165,7 +166,7 @@ static void read_stream(struct stow_reading *reading, struct stow_stream *stream
 bool stow_import_file(struct stow_import *import, const char *path, const char *name,
                       struct stow_feed_page *page)
 {
-    struct stow_reading reading = {
+    struct stow_feed_reading reading = {
         .import = import, .arena = stow_arena_like(import->arena), .name = name};
     struct stow_stream *stream = stow_stream_open(path, reading.arena, import->err);
     if (stream) {

@@ -49,11 +49,11 @@ static uint64_t key_of(struct stow_slot slot)
     return stow_key_of(slot.section, slot.name, slot.field);
 }
 
-static struct stow_account *open_account(struct stow_import *import, struct stow_slot slot)
+static struct stow_feed_account *open_account(struct stow_import *import, struct stow_slot slot)
 {
     size_t number = stow_map_add(&import->account_numbers, key_of(slot));
     if (number == import->accounts.count) {
-        struct stow_account *account = STOW_NEW(import->arena, struct stow_account, 1);
+        struct stow_feed_account *account = STOW_NEW(import->arena, struct stow_feed_account, 1);
         account->slot =
             (struct stow_slot){slot.section, kept(import, slot.name), kept(import, slot.field)};
         STOW_PUSH(import->arena, &import->accounts, account);
@@ -67,7 +67,7 @@ static int compare_sources(const struct stow_posting *left, const struct stow_po
     return by_date ? by_date : (left->rank > right->rank) - (left->rank < right->rank);
 }
 
-static bool is_repeat(const struct stow_account *account, const struct stow_posting *posting,
+static bool is_repeat(const struct stow_feed_account *account, const struct stow_posting *posting,
                       const char *start)
 {
     for (size_t i = 0; i < account->postings.count; i++) {
@@ -81,7 +81,7 @@ static bool is_repeat(const struct stow_account *account, const struct stow_post
     return false;
 }
 
-void stow_ledger_add(struct stow_reading *reading, const struct stow_quote *quote)
+void stow_ledger_add(struct stow_feed_reading *reading, const struct stow_quote *quote)
 {
     struct stow_import *import = reading->import;
     double rate = usd_per_unit(import, quote->currency);
@@ -102,7 +102,7 @@ void stow_ledger_add(struct stow_reading *reading, const struct stow_quote *quot
     } else {
         stow_skip(reading, "prices of zero (placeholders and free allowances)");
     }
-    struct stow_account *account = open_account(import, quote->slot);
+    struct stow_feed_account *account = open_account(import, quote->slot);
     if (import->accounts.count > MOST_ACCOUNTS || account->postings.count == MOST_POSTINGS) {
         stow_error_set(import->err, STOW_EINPUT,
                        "%s: passes the limit of %d prices in a region, or of %d for one thing",

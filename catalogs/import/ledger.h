@@ -12,12 +12,12 @@
 
 struct stow_posting;
 
-struct stow_account {
+struct stow_feed_account {
     struct stow_slot slot;
     STOW_LIST(struct stow_posting) postings;
 };
 
-void stow_ledger_add(struct stow_reading *reading, const struct stow_quote *quote);
+void stow_ledger_add(struct stow_feed_reading *reading, const struct stow_quote *quote);
 
 /* False if the slot has no price. Adds to `notes` what the entry's price_note must say. */
 bool stow_settle_tiers(struct stow_import *import, struct stow_slot slot, struct stow_tiers *tiers,

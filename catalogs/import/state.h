@@ -7,7 +7,7 @@
 #include "catalogs/import/import.h"
 
 struct stow_feed;
-struct stow_account;
+struct stow_feed_account;
 
 struct stow_skip_count {
     const char *reason;
@@ -51,7 +51,7 @@ struct stow_import {
     const char *index_note;       /* Set once an index has been read. */
 
     struct stow_map account_numbers;
-    STOW_LIST(struct stow_account *) accounts;
+    STOW_LIST(struct stow_feed_account *) accounts;
     struct stow_map shape_numbers;
     STOW_LIST(struct stow_shape) shapes;
     struct stow_map offers; /* Regions that have a list of types, and each region and type. */

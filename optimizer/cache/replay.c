@@ -21,7 +21,7 @@ struct run {
     struct stow_arena *arena;
     struct stow_arena *scratch; /* For what is kept by copy. */
     struct stow_replay *replay;
-    struct stow_server server;
+    struct stow_cache_server server;
     struct stow_reuse *reuse;
     struct stow_records *records;
     STOW_LIST(struct stow_touch) touches;

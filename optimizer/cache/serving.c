@@ -2,10 +2,10 @@
 
 #include "workloads/curves/reuse.h"
 
-struct stow_server stow_server_new(const struct stow_replay_settings *settings,
-                                   struct stow_replay *replay, struct stow_arena *arena)
+struct stow_cache_server stow_server_new(const struct stow_replay_settings *settings,
+                                         struct stow_replay *replay, struct stow_arena *arena)
 {
-    struct stow_server server = {
+    struct stow_cache_server server = {
         .settings = settings,
         .replay = replay,
         .oracle = stow_oracle_new(settings->route, settings->billing, replay->oracle_ledger, arena),
@@ -27,14 +27,14 @@ struct stow_server stow_server_new(const struct stow_replay_settings *settings,
 }
 
 /* Takes the first policy out of a set that is not empty. */
-static inline struct stow_rule *take_rule(const struct stow_server *server, unsigned *set)
+static inline struct stow_rule *take_rule(const struct stow_cache_server *server, unsigned *set)
 {
     struct stow_rule *rule = &server->replay->rules[__builtin_ctz(*set)];
     *set &= *set - 1;
     return rule;
 }
 
-unsigned stow_expire_copy(const struct stow_server *server, uint32_t copy, double now_s)
+unsigned stow_expire_copy(const struct stow_cache_server *server, uint32_t copy, double now_s)
 {
     struct stow_replay *replay = server->replay;
     const stow_holders *holders = STOW_SLOT(replay->stocks[0].holders, stow_holders, copy);
@@ -50,8 +50,9 @@ unsigned stow_expire_copy(const struct stow_server *server, uint32_t copy, doubl
 }
 
 /* Adds a use to the evidence, and returns the policies that keep its copy. */
-static inline unsigned weigh_use(struct stow_server *server, const struct stow_copy_access *use,
-                                 uint64_t distance_bytes, unsigned held)
+static inline unsigned weigh_use(struct stow_cache_server *server,
+                                 const struct stow_copy_access *use, uint64_t distance_bytes,
+                                 unsigned held)
 {
     struct stow_evidence *evidence = server->replay->evidence;
     stow_evidence_use(evidence, use);
@@ -106,7 +107,7 @@ static enum stow_serving serve(struct stow_replay *replay, struct stow_rule *rul
     return keeps ? STOW_SERVED_BY_FILL : STOW_SERVED_BY_PASS;
 }
 
-static void serve_one_by_one(struct stow_server *server, const struct stow_copy_access *read,
+static void serve_one_by_one(struct stow_cache_server *server, const struct stow_copy_access *read,
                              uint64_t distance_bytes, unsigned held)
 {
     struct stow_replay *replay = server->replay;
@@ -127,7 +128,7 @@ static void serve_one_by_one(struct stow_server *server, const struct stow_copy_
 }
 
 /* The same, faster, where all that hold the copy hold just the size that is read. */
-static void serve_together(struct stow_server *server, const struct stow_copy_access *read,
+static void serve_together(struct stow_cache_server *server, const struct stow_copy_access *read,
                            uint64_t distance_bytes, unsigned held)
 {
     unsigned keeping = weigh_use(server, read, distance_bytes, held);
@@ -142,7 +143,7 @@ static void serve_together(struct stow_server *server, const struct stow_copy_ac
     }
 }
 
-void stow_serve_read(struct stow_server *server, const struct stow_copy_access *read,
+void stow_serve_read(struct stow_cache_server *server, const struct stow_copy_access *read,
                      uint64_t distance_bytes)
 {
     unsigned held = stow_expire_copy(server, read->copy, read->time_s);
@@ -157,7 +158,7 @@ void stow_serve_read(struct stow_server *server, const struct stow_copy_access *
     stow_oracle_read(server->oracle, read);
 }
 
-static void drop_everywhere(struct stow_server *server, const struct stow_copy_access *change)
+static void drop_everywhere(struct stow_cache_server *server, const struct stow_copy_access *change)
 {
     unsigned left = stow_expire_copy(server, change->copy, change->time_s) & server->all;
     while (left != 0) {
@@ -172,7 +173,7 @@ static void drop_everywhere(struct stow_server *server, const struct stow_copy_a
     stow_oracle_forget(server->oracle, change->copy);
 }
 
-void stow_serve_change(struct stow_server *server, const struct stow_copy_access *change)
+void stow_serve_change(struct stow_cache_server *server, const struct stow_copy_access *change)
 {
     drop_everywhere(server, change);
     if (stow_is_use(server, change)) {

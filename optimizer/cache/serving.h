@@ -7,7 +7,7 @@
 #include "optimizer/cache/policies/oracle.h"
 #include "optimizer/cache/replay.h"
 
-struct stow_server {
+struct stow_cache_server {
     const struct stow_replay_settings *settings;
     struct stow_replay *replay;
     struct stow_oracle *oracle;
@@ -22,19 +22,19 @@ struct stow_server {
 };
 
 /* The replay's policies must all have been added. */
-struct stow_server stow_server_new(const struct stow_replay_settings *settings,
-                                   struct stow_replay *replay, struct stow_arena *arena);
+struct stow_cache_server stow_server_new(const struct stow_replay_settings *settings,
+                                         struct stow_replay *replay, struct stow_arena *arena);
 
 /* `distance_bytes` is STOW_COLD for a blind read. */
-void stow_serve_read(struct stow_server *server, const struct stow_copy_access *read,
+void stow_serve_read(struct stow_cache_server *server, const struct stow_copy_access *read,
                      uint64_t distance_bytes);
-void stow_serve_change(struct stow_server *server, const struct stow_copy_access *change);
+void stow_serve_change(struct stow_cache_server *server, const struct stow_copy_access *change);
 
 /* Drops the copy where its time was up by then, and returns what is left of its holders. */
-unsigned stow_expire_copy(const struct stow_server *server, uint32_t copy, double now_s);
+unsigned stow_expire_copy(const struct stow_cache_server *server, uint32_t copy, double now_s);
 
 /* Whether the access could leave a copy here. */
-static inline bool stow_is_use(const struct stow_server *server,
+static inline bool stow_is_use(const struct stow_cache_server *server,
                                const struct stow_copy_access *access)
 {
     return stow_is_read(access) ||

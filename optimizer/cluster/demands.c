@@ -61,7 +61,7 @@ static bool drop_pricing(struct stow_spec *spec)
     return had;
 }
 
-const struct stow_demand stow_demands[] = {
+const struct stow_cluster_demand stow_demands[] = {
     {"replicas", drop_replicas, .is_explained = true},
     {"survive", drop_survival, .is_explained = true, .may_rule_out_all = true},
     {"headroom", drop_headroom, .is_explained = true, .may_rule_out_all = true},

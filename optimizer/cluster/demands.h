@@ -4,7 +4,7 @@
 
 #include "workloads/spec.h"
 
-struct stow_demand {
+struct stow_cluster_demand {
     const char *key;
     /* Takes it out of the spec and its workloads, and returns whether it was there. */
     bool (*drop)(struct stow_spec *spec);
@@ -13,6 +13,6 @@ struct stow_demand {
 };
 
 /* Ends with a NULL key. */
-extern const struct stow_demand stow_demands[];
+extern const struct stow_cluster_demand stow_demands[];
 
 #endif

@@ -123,7 +123,7 @@ static struct excess nearest_offer(const struct stow_terms *terms, size_t index,
 }
 
 static bool is_served_without(const struct stow_terms *terms, size_t index,
-                              const struct stow_demand *demand, struct stow_arena *arena)
+                              const struct stow_cluster_demand *demand, struct stow_arena *arena)
 {
     struct stow_spec spec = *terms->spec;
     spec.workloads = stow_copy(arena, spec.workloads, spec.workload_count, sizeof *spec.workloads);
@@ -135,7 +135,7 @@ static bool is_served_without(const struct stow_terms *terms, size_t index,
 
 static void name_causes(const struct stow_terms *terms, size_t index, struct stow_buffer *message)
 {
-    for (const struct stow_demand *demand = stow_demands; demand->key; demand++) {
+    for (const struct stow_cluster_demand *demand = stow_demands; demand->key; demand++) {
         if (demand->may_rule_out_all && is_served_without(terms, index, demand, message->arena)) {
             stow_buffer_format(message, " It could be served without `%s`.", demand->key);
         }

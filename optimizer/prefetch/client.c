@@ -10,7 +10,7 @@ struct object_record {
     uint32_t degree; /* 0 until it is first adapted. */
 };
 
-struct stow_client {
+struct stow_prefetch_client {
     struct stow_client_settings settings;
     struct stow_arena *arena;
     struct stow_store *store;
@@ -33,16 +33,17 @@ struct need {
     double last_arrival_ms;
 };
 
-struct stow_client *stow_client_new(struct stow_client_settings settings, struct stow_arena *arena)
+struct stow_prefetch_client *stow_client_new(struct stow_client_settings settings,
+                                             struct stow_arena *arena)
 {
-    struct stow_client *client = STOW_NEW(arena, struct stow_client, 1);
+    struct stow_prefetch_client *client = STOW_NEW(arena, struct stow_prefetch_client, 1);
     client->settings = settings;
     client->arena = arena;
     client->store = stow_store_new(settings.store, arena);
     return client;
 }
 
-void stow_client_start_scoring(struct stow_client *client, uint64_t read_count,
+void stow_client_start_scoring(struct stow_prefetch_client *client, uint64_t read_count,
                                const struct stow_block_clusters *clusters)
 {
     client->score = (struct stow_client_score){.latency = {.expected_reads = read_count}};
@@ -53,12 +54,12 @@ void stow_client_start_scoring(struct stow_client *client, uint64_t read_count,
     }
 }
 
-const struct stow_client_score *stow_client_score(const struct stow_client *client)
+const struct stow_client_score *stow_client_score(const struct stow_prefetch_client *client)
 {
     return &client->score;
 }
 
-static struct object_record *record_of(struct stow_client *client, uint32_t object)
+static struct object_record *record_of(struct stow_prefetch_client *client, uint32_t object)
 {
     while (client->objects.count <= object) {
         STOW_PUSH(client->arena, &client->objects, (struct object_record){0});
@@ -66,8 +67,8 @@ static struct object_record *record_of(struct stow_client *client, uint32_t obje
     return &client->objects.items[object];
 }
 
-static void look_up(struct stow_client *client, uint32_t object, const struct stow_piece *piece,
-                    struct need *need)
+static void look_up(struct stow_prefetch_client *client, uint32_t object,
+                    const struct stow_piece *piece, struct need *need)
 {
     struct stow_held_copy copy = stow_store_find(client->store, piece->block);
     if (copy.expires_at != 0) {
@@ -92,7 +93,7 @@ static void look_up(struct stow_client *client, uint32_t object, const struct st
     }
 }
 
-static struct need need_of(struct stow_client *client, const struct stow_access *read)
+static struct need need_of(struct stow_prefetch_client *client, const struct stow_access *read)
 {
     struct need need = {0};
     if (read->pieces.count == 0) {
@@ -105,7 +106,7 @@ static struct need need_of(struct stow_client *client, const struct stow_access 
     return need;
 }
 
-static size_t adapted_degree(struct stow_client *client, uint32_t object)
+static size_t adapted_degree(struct stow_prefetch_client *client, uint32_t object)
 {
     struct object_record *record = record_of(client, object);
     size_t degree = record->degree > 0 ? record->degree : client->settings.degree;
@@ -119,7 +120,7 @@ static size_t adapted_degree(struct stow_client *client, uint32_t object)
 }
 
 /* Picks the absent blocks among the first offers, and adds their room to the need. */
-static size_t choose(struct stow_client *client, const struct stow_access *read,
+static size_t choose(struct stow_prefetch_client *client, const struct stow_access *read,
                      const struct stow_offers *offers, struct need *need, struct stow_piece *chosen)
 {
     const struct stow_client_settings *settings = &client->settings;
@@ -134,7 +135,7 @@ static size_t choose(struct stow_client *client, const struct stow_access *read,
     bool is_window = !settings->policy->adapts_degree;
     size_t count = 0;
     for (size_t i = 0; i < offers->list.count && (is_window ? i : count) < degree; i++) {
-        const struct stow_offer *offer = &offers->list.items[i];
+        const struct stow_prefetch_offer *offer = &offers->list.items[i];
         if (offer->chance >= least_chance &&
             stow_store_find(client->store, offer->piece.block).bytes == 0 &&
             need->room_bytes + offer->piece.block_bytes <= settings->store.capacity_bytes) {
@@ -145,7 +146,7 @@ static size_t choose(struct stow_client *client, const struct stow_access *read,
     return count;
 }
 
-static void prefetch(struct stow_client *client, const struct stow_piece *piece,
+static void prefetch(struct stow_prefetch_client *client, const struct stow_piece *piece,
                      double miss_link_ms)
 {
     const struct stow_origin_link *link = &client->settings.store.link;
@@ -164,7 +165,7 @@ static void prefetch(struct stow_client *client, const struct stow_piece *piece,
 }
 
 /* Returns the wait, and moves the clock past it. */
-static double wait_for(struct stow_client *client, struct need need)
+static double wait_for(struct stow_prefetch_client *client, struct need need)
 {
     const struct stow_origin_link *link = &client->settings.store.link;
     double link_ms = stow_transfer_ms(need.missing.total_bytes, link->link_gbps);
@@ -184,7 +185,7 @@ static double wait_for(struct stow_client *client, struct need need)
     return wait_ms + client->settings.hit_ms;
 }
 
-static void serve(struct stow_client *client, const struct stow_access *read,
+static void serve(struct stow_prefetch_client *client, const struct stow_access *read,
                   const struct stow_offers *offers)
 {
     stow_store_tick(client->store);
@@ -213,7 +214,7 @@ static void serve(struct stow_client *client, const struct stow_access *read,
     client->score.fetched_bytes += need.missing.total_bytes;
 }
 
-void stow_client_take(struct stow_client *client, const struct stow_access *access,
+void stow_client_take(struct stow_prefetch_client *client, const struct stow_access *access,
                       const struct stow_offers *offers)
 {
     for (size_t i = 0; i < access->stale.count; i++) {

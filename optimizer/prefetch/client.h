@@ -26,25 +26,26 @@ struct stow_client_settings {
     double hit_ms; /* Every read takes this long on top. */
 };
 
-struct stow_offer {
+struct stow_prefetch_offer {
     struct stow_piece piece;
     double chance;
 };
 
 /* Advice, with each block's number and size. */
 struct stow_offers {
-    STOW_LIST(struct stow_offer) list;
+    STOW_LIST(struct stow_prefetch_offer) list;
 };
 
-struct stow_client;
+struct stow_prefetch_client;
 
-struct stow_client *stow_client_new(struct stow_client_settings settings, struct stow_arena *arena);
+struct stow_prefetch_client *stow_client_new(struct stow_client_settings settings,
+                                             struct stow_arena *arena);
 /* Ends the warm-up: `read_count` reads follow, and only they are scored. */
-void stow_client_start_scoring(struct stow_client *client, uint64_t read_count,
+void stow_client_start_scoring(struct stow_prefetch_client *client, uint64_t read_count,
                                const struct stow_block_clusters *clusters);
 /* Takes any access; the offers count only at a read. */
-void stow_client_take(struct stow_client *client, const struct stow_access *access,
+void stow_client_take(struct stow_prefetch_client *client, const struct stow_access *access,
                       const struct stow_offers *offers);
-const struct stow_client_score *stow_client_score(const struct stow_client *client);
+const struct stow_client_score *stow_client_score(const struct stow_prefetch_client *client);
 
 #endif

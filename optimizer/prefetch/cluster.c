@@ -63,7 +63,7 @@ static void advise(void *opaque, const struct stow_policy_context *context,
     const struct stow_block_cluster *cluster = stow_cluster_of(&state->clusters, block);
     for (size_t i = 0; cluster && i < cluster->count; i++) {
         if (cluster->members[i] != block) {
-            struct stow_candidate member = {
+            struct stow_prefetch_candidate member = {
                 stow_blocks_address(context->blocks, cluster->members[i]), 1};
             STOW_PUSH(context->arena, &advice->candidates, member);
         }

@@ -23,7 +23,7 @@ struct stow_policy_context {
     struct stow_arena *arena;
 };
 
-struct stow_candidate {
+struct stow_prefetch_candidate {
     struct stow_block_address address;
     /* The share of one miss that it is expected to spare; 1 from a policy with no estimate. */
     double chance;
@@ -37,7 +37,7 @@ static inline double stow_least_chance(size_t degree)
 
 /* The best candidate first. */
 struct stow_advice {
-    STOW_LIST(struct stow_candidate) candidates;
+    STOW_LIST(struct stow_prefetch_candidate) candidates;
 };
 
 struct stow_prefetch_policy {

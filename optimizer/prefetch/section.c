@@ -2,7 +2,7 @@
 
 struct answer {
     const struct stow_block_question *question;
-    const struct stow_study_settings *settings;
+    const struct stow_prefetch_settings *settings;
     const struct stow_fetch_route *route;
     struct stow_study study;
 };
@@ -73,7 +73,7 @@ static void put_equal_cost(const struct stow_study *study, cJSON *list)
     }
 }
 
-static void put_mining(const struct stow_trial *trial, cJSON *mining)
+static void put_mining(const struct stow_prefetch_trial *trial, cJSON *mining)
 {
     const struct stow_mining_settings *settings = &trial->model->mining;
     size_t cluster_count = 0;
@@ -90,8 +90,8 @@ static void put_mining(const struct stow_trial *trial, cJSON *mining)
 
 static void put_settings(const struct answer *answer, cJSON *section)
 {
-    const struct stow_study_settings *settings = answer->settings;
-    const struct stow_trial *baseline = answer->study.policies[0].trial;
+    const struct stow_prefetch_settings *settings = answer->settings;
+    const struct stow_prefetch_trial *baseline = answer->study.policies[0].trial;
     stow_put_text(section, "origin", answer->route->origin);
     stow_put_text(section, "region", answer->route->region);
     stow_put_bool(section, "prices_are_assumed", answer->route->is_assumed);
@@ -160,7 +160,7 @@ static void bill(const struct answer *answer)
                      answer->route->is_assumed ? NULL : answer->route->region);
 }
 
-static cJSON *clusters_document(const struct stow_trial *trial, struct stow_arena *arena)
+static cJSON *clusters_document(const struct stow_prefetch_trial *trial, struct stow_arena *arena)
 {
     uint64_t block_bytes = trial->model->block_bytes;
     cJSON *document = stow_json_new(arena);
@@ -183,7 +183,8 @@ static cJSON *clusters_document(const struct stow_trial *trial, struct stow_aren
     return document;
 }
 
-bool stow_answer_prefetch(struct stow_block_question *question, struct stow_study_settings settings,
+bool stow_answer_prefetch(struct stow_block_question *question,
+                          struct stow_prefetch_settings settings,
                           const struct stow_fetch_route *route, cJSON **clusters,
                           struct stow_error *err)
 {
@@ -204,7 +205,8 @@ bool stow_answer_prefetch(struct stow_block_question *question, struct stow_stud
         return false;
     }
     cJSON *section = question->plan->document;
-    const struct stow_trial *mined = answer.study.policies[number_of(&stow_cluster_policy)].trial;
+    const struct stow_prefetch_trial *mined =
+        answer.study.policies[number_of(&stow_cluster_policy)].trial;
     put_settings(&answer, section);
     stow_put_text(section, "recommended", stow_prefetch_policies[answer.study.recommended]->name);
     put_policies(&answer, section);

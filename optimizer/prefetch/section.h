@@ -16,7 +16,8 @@ struct stow_fetch_route {
 
 /* The sizes in the settings' model come from the question. If `clusters` is not NULL, it is set to
  * the mined clusters (schemas/prefetch-clusters.schema.json). */
-bool stow_answer_prefetch(struct stow_block_question *question, struct stow_study_settings settings,
+bool stow_answer_prefetch(struct stow_block_question *question,
+                          struct stow_prefetch_settings settings,
                           const struct stow_fetch_route *route, cJSON **clusters,
                           struct stow_error *err);
 

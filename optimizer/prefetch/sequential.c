@@ -6,7 +6,7 @@ static void advise(void *state, const struct stow_policy_context *context,
 {
     (void)state;
     uint32_t last_block = read->pieces.items[read->pieces.count - 1].block;
-    struct stow_candidate next = {stow_blocks_address(context->blocks, last_block), 1};
+    struct stow_prefetch_candidate next = {stow_blocks_address(context->blocks, last_block), 1};
     for (size_t i = 0; i < context->highest_degree; i++) {
         next.address.index++;
         STOW_PUSH(context->arena, &advice->candidates, next);

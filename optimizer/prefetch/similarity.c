@@ -87,7 +87,8 @@ static void advise(void *opaque, const struct stow_policy_context *context,
     stow_block_pattern_sort(&state->votes);
     for (size_t i = 0; i < state->votes.blocks.count; i++) {
         const struct stow_weighted_index *block = &state->votes.blocks.items[i];
-        struct stow_candidate candidate = {{object, block->index}, block->weight / total_votes};
+        struct stow_prefetch_candidate candidate = {{object, block->index},
+                                                    block->weight / total_votes};
         if (candidate.chance < stow_least_chance(context->highest_degree)) {
             break;
         }

@@ -16,7 +16,7 @@ enum {
 };
 
 struct jobs {
-    struct stow_trial *trials[ROUNDS * STOW_PREFETCH_POLICIES];
+    struct stow_prefetch_trial *trials[ROUNDS * STOW_PREFETCH_POLICIES];
     struct stow_arena *arenas[ROUNDS * STOW_PREFETCH_POLICIES];
     size_t count;
 };
@@ -28,15 +28,15 @@ static void run_job(void *context, size_t index)
     stow_run_trial(jobs->trials[jobs->count - 1 - index], jobs->arenas[jobs->count - 1 - index]);
 }
 
-static struct stow_trial *add_job(struct jobs *jobs, struct stow_trial trial,
-                                  struct stow_arena *arena)
+static struct stow_prefetch_trial *add_job(struct jobs *jobs, struct stow_prefetch_trial trial,
+                                           struct stow_arena *arena)
 {
     jobs->arenas[jobs->count] = stow_arena_child(arena);
     jobs->trials[jobs->count] = stow_copy(arena, &trial, 1, sizeof trial);
     return jobs->trials[jobs->count++];
 }
 
-static double parts_a_month(const struct stow_trial *trial)
+static double parts_a_month(const struct stow_prefetch_trial *trial)
 {
     return trial->scored_s >= SHORTEST_SCALED_S ? STOW_SECONDS_PER_MONTH / trial->scored_s : NAN;
 }
@@ -48,7 +48,7 @@ static double egress_usd(const struct stow_tiers *tiers, double gib, double scal
                         : stow_tiered_usd(tiers, gib * scale) / scale;
 }
 
-static struct stow_policy_study price_trial(const struct stow_trial *trial,
+static struct stow_policy_study price_trial(const struct stow_prefetch_trial *trial,
                                             const struct stow_fetch_prices *prices)
 {
     struct stow_policy_study priced = {.trial = trial, .run_count = trial->degrees.count};
@@ -88,16 +88,16 @@ static size_t best_run(const struct stow_priced_run *runs, size_t count, double 
     return best;
 }
 
-static double cost_limit(const struct stow_trial *baseline,
-                         const struct stow_study_settings *settings)
+static double cost_limit(const struct stow_prefetch_trial *baseline,
+                         const struct stow_prefetch_settings *settings)
 {
     assert(baseline); /* It runs on any trace, and in every round that another does. */
     return price_trial(baseline, &settings->prices).runs[0].usd *
            (1 + settings->most_extra_cost_share);
 }
 
-static void choose(struct stow_trial *trials[ROUNDS][STOW_PREFETCH_POLICIES],
-                   const struct stow_study_settings *settings, struct stow_study *study)
+static void choose(struct stow_prefetch_trial *trials[ROUNDS][STOW_PREFETCH_POLICIES],
+                   const struct stow_prefetch_settings *settings, struct stow_study *study)
 {
     struct stow_priced_run finalists[STOW_PREFETCH_POLICIES];
     for (size_t i = 0; i < STOW_PREFETCH_POLICIES; i++) {
@@ -121,15 +121,15 @@ static void choose(struct stow_trial *trials[ROUNDS][STOW_PREFETCH_POLICIES],
 }
 
 bool stow_study_prefetching(const struct stow_trace *trace, uint64_t read_count,
-                            const struct stow_study_settings *settings, struct stow_arena *arena,
+                            const struct stow_prefetch_settings *settings, struct stow_arena *arena,
                             struct stow_study *study, struct stow_error *err)
 {
     double wanted_reads = floor(settings->train_share * (double)read_count);
     uint64_t learning_reads = (uint64_t)fmin(fmax(wanted_reads, 1), (double)read_count - 1);
     struct jobs jobs = {0};
-    struct stow_trial *trials[ROUNDS][STOW_PREFETCH_POLICIES] = {0};
+    struct stow_prefetch_trial *trials[ROUNDS][STOW_PREFETCH_POLICIES] = {0};
     for (size_t i = 0; i < STOW_PREFETCH_POLICIES; i++) {
-        struct stow_trial trial = {
+        struct stow_prefetch_trial trial = {
             .trace = trace, .model = &settings->model, .policy = stow_prefetch_policies[i]};
         if (trial.policy->needs_offsets &&
             !(stow_trace_facts(trace)->flags_seen & STOW_HAS_OFFSET)) {

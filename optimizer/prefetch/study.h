@@ -14,7 +14,7 @@ struct stow_fetch_prices {
     double get_usd;
 };
 
-struct stow_study_settings {
+struct stow_prefetch_settings {
     struct stow_prefetch_model model;
     struct stow_fetch_prices prices;
     double train_share;
@@ -31,7 +31,7 @@ struct stow_priced_run {
 };
 
 struct stow_policy_study {
-    const struct stow_trial *trial; /* NULL if the trace cannot support the policy. */
+    const struct stow_prefetch_trial *trial; /* NULL if the trace cannot support the policy. */
     struct stow_priced_run runs[STOW_MOST_DEGREES];
     size_t run_count;
     size_t chosen; /* A run. */
@@ -45,7 +45,7 @@ struct stow_study {
 
 /* `read_count` is at least 2. */
 bool stow_study_prefetching(const struct stow_trace *trace, uint64_t read_count,
-                            const struct stow_study_settings *settings, struct stow_arena *arena,
+                            const struct stow_prefetch_settings *settings, struct stow_arena *arena,
                             struct stow_study *study, struct stow_error *err);
 
 /* The latency of a policy at a given cost, on the line through its runs and the baseline's. NAN

@@ -1,18 +1,18 @@
 #include "optimizer/prefetch/trial.h"
 
 struct run {
-    struct stow_trial *trial;
+    struct stow_prefetch_trial *trial;
     struct stow_blocks *blocks;
     struct stow_policy_context context;
     void *state;
-    struct stow_client *clients[STOW_MOST_DEGREES];
+    struct stow_prefetch_client *clients[STOW_MOST_DEGREES];
     struct stow_advice advice;
     struct stow_offers offers;
 };
 
 static void set_up(struct run *run, struct stow_arena *scratch)
 {
-    struct stow_trial *trial = run->trial;
+    struct stow_prefetch_trial *trial = run->trial;
     const struct stow_prefetch_model *model = trial->model;
     const struct stow_prefetch_policy *policy = trial->policy;
     trial->degrees = policy->advise ? model->degrees : (struct stow_degrees){.count = 1};
@@ -37,7 +37,7 @@ static void set_up(struct run *run, struct stow_arena *scratch)
 
 static void end_learning(struct run *run, struct stow_arena *arena)
 {
-    struct stow_trial *trial = run->trial;
+    struct stow_prefetch_trial *trial = run->trial;
     const struct stow_block_clusters *clusters =
         trial->policy->learn ? trial->policy->learn(run->state) : NULL;
     for (size_t i = 0; i < trial->degrees.count; i++) {
@@ -58,8 +58,8 @@ static void gather_offers(struct run *run, const struct stow_access *read)
     run->advice.candidates.count = 0;
     run->trial->policy->advise(run->state, &run->context, read, &run->advice);
     for (size_t i = 0; i < run->advice.candidates.count; i++) {
-        const struct stow_candidate *candidate = &run->advice.candidates.items[i];
-        struct stow_offer offer = {.chance = candidate->chance};
+        const struct stow_prefetch_candidate *candidate = &run->advice.candidates.items[i];
+        struct stow_prefetch_offer offer = {.chance = candidate->chance};
         if (stow_blocks_piece_at(run->blocks, candidate->address, &offer.piece)) {
             STOW_PUSH(run->context.arena, &run->offers.list, offer);
         }
@@ -83,7 +83,7 @@ static void take(struct run *run, const struct stow_access *access, bool is_scor
 
 static void play(struct run *run, struct stow_arena *arena)
 {
-    struct stow_trial *trial = run->trial;
+    struct stow_prefetch_trial *trial = run->trial;
     double start_s = stow_trace_facts(trial->trace)->first_time_s;
     uint64_t reads = 0;
     for (const struct stow_access *access; reads < trial->learning_reads + trial->scored_reads &&
@@ -100,7 +100,7 @@ static void play(struct run *run, struct stow_arena *arena)
     }
 }
 
-void stow_run_trial(struct stow_trial *trial, struct stow_arena *arena)
+void stow_run_trial(struct stow_prefetch_trial *trial, struct stow_arena *arena)
 {
     struct stow_arena *scratch = stow_arena_like(arena);
     struct run run = {

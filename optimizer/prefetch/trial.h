@@ -27,7 +27,7 @@ struct stow_mined_member {
     bool starts_cluster;
 };
 
-struct stow_trial {
+struct stow_prefetch_trial {
     const struct stow_trace *trace;
     const struct stow_prefetch_model *model;
     const struct stow_prefetch_policy *policy;
@@ -42,6 +42,6 @@ struct stow_trial {
 };
 
 /* Fills in the second half of the trial. */
-void stow_run_trial(struct stow_trial *trial, struct stow_arena *arena);
+void stow_run_trial(struct stow_prefetch_trial *trial, struct stow_arena *arena);
 
 #endif

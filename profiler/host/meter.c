@@ -36,7 +36,7 @@ static void add_process(struct stow_arena *scratch, pid_t id, struct stow_counte
 }
 
 static void count_processes(const struct stow_workspace *workspace, struct stow_arena *scratch,
-                            struct stow_sample *sample)
+                            struct stow_meter_sample *sample)
 {
     struct stow_tasks tasks = stow_list_processes(scratch);
     for (size_t i = 0; i < workspace->children.count; i++) {
@@ -85,10 +85,11 @@ double stow_stolen_s(struct stow_arena *arena, const char *stat)
     return ticks / fmax(processors, 1) / (double)sysconf(_SC_CLK_TCK);
 }
 
-struct stow_sample stow_take_sample(const struct stow_workspace *workspace, double request_bytes)
+struct stow_meter_sample stow_take_sample(const struct stow_workspace *workspace,
+                                          double request_bytes)
 {
     struct stow_arena *scratch = stow_arena_like(workspace->arena);
-    struct stow_sample sample = {0};
+    struct stow_meter_sample sample = {0};
     count_processes(workspace, scratch, &sample);
     sample.server.reads = sample.server.read_bytes / fmax(request_bytes, page_bytes);
     sample.server.writes = sample.server.written_bytes / fmax(request_bytes, page_bytes);

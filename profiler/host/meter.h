@@ -6,14 +6,15 @@
 
 #include "profiler/host/workspace.h"
 
-struct stow_sample {
+struct stow_meter_sample {
     double time_s;
     struct stow_counters server;
     double others_cpu_s; /* Our other children: the load generator, mostly. */
     double stolen_s;     /* Kept from a virtual machine by its host: the mean of its processors. */
 };
 
-struct stow_sample stow_take_sample(const struct stow_workspace *workspace, double request_bytes);
+struct stow_meter_sample stow_take_sample(const struct stow_workspace *workspace,
+                                          double request_bytes);
 
 /* `stolen_s`, from the text of /proc/stat. */
 double stow_stolen_s(struct stow_arena *arena, const char *stat);

@@ -6,7 +6,7 @@ static bool recognises(struct stow_span head)
     return stow_mentions(head, "currentVersionUrl") || stow_mentions(head, "offerVersionUrl");
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path,
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
                  const cJSON *record)
 {
     struct stow_import *import = reading->import;

@@ -62,7 +62,8 @@ static void describe_traits(const cJSON *type, cJSON *facts)
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path, const cJSON *type)
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
+                 const cJSON *type)
 {
     if (!cJSON_IsObject(type) || stow_same(path->keys[0], "ResponseMetadata")) {
         stow_take_next_page(reading, path, type, "NextToken");

@@ -23,7 +23,7 @@ static const struct stow_aws_use *use_of(const struct products *products, const 
     return number < products->uses.count ? &products->uses.items[number] : NULL;
 }
 
-static bool wants(struct stow_reading *reading, const struct stow_json_path *path)
+static bool wants(struct stow_feed_reading *reading, const struct stow_json_path *path)
 {
     if (path->depth == 2) {
         return true;
@@ -36,7 +36,7 @@ static bool wants(struct stow_reading *reading, const struct stow_json_path *pat
     return use_of(reading->state, path->keys[2]) != NULL;
 }
 
-static void take_product(struct stow_reading *reading, const char *sku, const cJSON *product)
+static void take_product(struct stow_feed_reading *reading, const char *sku, const cJSON *product)
 {
     struct products *products = reading->state;
     if (!products) {
@@ -57,7 +57,7 @@ static void take_product(struct stow_reading *reading, const char *sku, const cJ
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path,
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
                  const cJSON *record)
 {
     if (path->depth == 3) {

@@ -35,7 +35,7 @@ static bool is_header(const struct stow_csv *csv, void *context)
            stow_csv_column(csv, "PricePerUnit") != STOW_ABSENT;
 }
 
-static void read_publication_date(struct stow_reading *reading, struct stow_span head)
+static void read_publication_date(struct stow_feed_reading *reading, struct stow_span head)
 {
     const char *label = "Publication Date";
     const char *found = strcasestr(head.bytes, label);
@@ -51,7 +51,7 @@ static void read_publication_date(struct stow_reading *reading, struct stow_span
     }
 }
 
-static void read_row(struct stow_reading *reading, const struct stow_csv *csv,
+static void read_row(struct stow_feed_reading *reading, const struct stow_csv *csv,
                      const struct columns *columns)
 {
     char attributes[STOW_AWS_ATTRIBUTE_COUNT][STOW_LONGEST_NAME + 1];
@@ -87,7 +87,8 @@ static void read_row(struct stow_reading *reading, const struct stow_csv *csv,
     }
 }
 
-static void read_rows(struct stow_reading *reading, struct stow_csv *csv, struct stow_span head)
+static void read_rows(struct stow_feed_reading *reading, struct stow_csv *csv,
+                      struct stow_span head)
 {
     read_publication_date(reading, head);
     struct columns columns;

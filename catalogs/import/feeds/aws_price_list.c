@@ -2,7 +2,7 @@
  * People also save single entries, decoded. */
 #include "catalogs/import/feeds/aws_product.h"
 
-static void take_item(struct stow_reading *reading, const cJSON *item)
+static void take_item(struct stow_feed_reading *reading, const cJSON *item)
 {
     const cJSON *product = stow_member(item, "product");
     struct stow_aws_use use;
@@ -16,7 +16,7 @@ static void take_item(struct stow_reading *reading, const cJSON *item)
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path,
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
                  const cJSON *record)
 {
     if (cJSON_IsObject(record)) {

@@ -85,8 +85,8 @@ static bool place_label(const char *label, struct stow_quote *quote)
     return false;
 }
 
-static void take_storage(struct stow_reading *reading, const char *location, const cJSON *entry,
-                         const char *currency)
+static void take_storage(struct stow_feed_reading *reading, const char *location,
+                         const cJSON *entry, const char *currency)
 {
     struct stow_quote quote = {.amount = stow_number_in(entry, "price"),
                                .currency = currency,
@@ -101,8 +101,8 @@ static void take_storage(struct stow_reading *reading, const char *location, con
     }
 }
 
-static void take_machine(struct stow_reading *reading, const char *location, const cJSON *entry,
-                         const cJSON *manifest)
+static void take_machine(struct stow_feed_reading *reading, const char *location,
+                         const cJSON *entry, const cJSON *manifest)
 {
     /* The pages for reserved and dedicated machines look the same, and name no tenancy. */
     const char *source = stow_text_in(manifest, "source");
@@ -127,7 +127,8 @@ static void take_machine(struct stow_reading *reading, const char *location, con
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path, const cJSON *page)
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
+                 const cJSON *page)
 {
     (void)path;
     const cJSON *manifest = stow_member(page, "manifest");

@@ -110,8 +110,8 @@ static void describe_machine(const struct stow_aws_product *product, cJSON *hint
     }
 }
 
-static bool classify_machine(struct stow_reading *reading, const struct stow_aws_product *product,
-                             struct stow_aws_use *use)
+static bool classify_machine(struct stow_feed_reading *reading,
+                             const struct stow_aws_product *product, struct stow_aws_use *use)
 {
     for (size_t i = 0; i < STOW_COUNT(plain_machine); i++) {
         const char *value = product->of[plain_machine[i].attribute];
@@ -132,7 +132,7 @@ static bool classify_machine(struct stow_reading *reading, const struct stow_aws
     return true;
 }
 
-bool stow_aws_classify(struct stow_reading *reading, const struct stow_aws_product *product,
+bool stow_aws_classify(struct stow_feed_reading *reading, const struct stow_aws_product *product,
                        struct stow_aws_use *use)
 {
     const char *const *of = product->of;
@@ -194,7 +194,7 @@ static bool is_unit(const char *given, const char *wanted)
     return stow_same(wanted, "Hrs") && strcasecmp(given, "Hours") == 0;
 }
 
-void stow_aws_add_rate(struct stow_reading *reading, const struct stow_aws_use *use,
+void stow_aws_add_rate(struct stow_feed_reading *reading, const struct stow_aws_use *use,
                        const struct stow_aws_rate *rate)
 {
     struct stow_quote quote = {
@@ -217,7 +217,7 @@ void stow_aws_add_rate(struct stow_reading *reading, const struct stow_aws_use *
     stow_add_quote(reading, quote);
 }
 
-bool stow_aws_classify_json(struct stow_reading *reading, const cJSON *product,
+bool stow_aws_classify_json(struct stow_feed_reading *reading, const cJSON *product,
                             struct stow_aws_use *use)
 {
     struct stow_aws_product read;
@@ -240,7 +240,7 @@ bool stow_aws_classify_json(struct stow_reading *reading, const cJSON *product,
     return stow_aws_classify(reading, &read, use);
 }
 
-static void add_dimension(struct stow_reading *reading, const struct stow_aws_use *use,
+static void add_dimension(struct stow_feed_reading *reading, const struct stow_aws_use *use,
                           const cJSON *dimension, struct stow_aws_rate rate)
 {
     const cJSON *prices = stow_member(dimension, "pricePerUnit");
@@ -254,7 +254,7 @@ static void add_dimension(struct stow_reading *reading, const struct stow_aws_us
     stow_aws_add_rate(reading, use, &rate);
 }
 
-void stow_aws_add_terms(struct stow_reading *reading, const struct stow_aws_use *use,
+void stow_aws_add_terms(struct stow_feed_reading *reading, const struct stow_aws_use *use,
                         const char *term_type, const cJSON *terms)
 {
     bool is_reserved = stow_same(term_type, "Reserved");

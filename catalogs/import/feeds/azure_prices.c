@@ -149,7 +149,7 @@ static const char *place_machine(const struct item *item, const char *term,
     return stow_fits("1[ /]Hour", item->unit) ? NULL : STOW_ODD_UNIT;
 }
 
-static void take_item(struct stow_reading *reading, const cJSON *record)
+static void take_item(struct stow_feed_reading *reading, const cJSON *record)
 {
     struct item item = {stow_text_in(record, "productName"), stow_text_in(record, "skuName"),
                         stow_text_in(record, "meterName"), stow_text_in(record, "unitOfMeasure"),
@@ -181,7 +181,7 @@ static void take_item(struct stow_reading *reading, const cJSON *record)
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path,
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
                  const cJSON *record)
 {
     if (!cJSON_IsObject(record)) {

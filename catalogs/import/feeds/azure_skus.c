@@ -38,7 +38,8 @@ static void note_restriction(struct stow_import *import, const cJSON *sku, const
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path, const cJSON *sku)
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
+                 const cJSON *sku)
 {
     if (!cJSON_IsObject(sku)) {
         stow_take_next_page(reading, path, sku, "nextLink");

@@ -32,7 +32,7 @@ static void describe(const cJSON *type, cJSON *hints)
     }
 }
 
-static bool quote(struct stow_reading *reading, const char *name, const char *field,
+static bool quote(struct stow_feed_reading *reading, const char *name, const char *field,
                   const cJSON *prices, const char *key)
 {
     if (!stow_member(prices, key) || stow_same(stow_member_text(prices, key), "N/A")) {
@@ -47,7 +47,7 @@ static bool quote(struct stow_reading *reading, const char *name, const char *fi
 }
 
 /* Its reserved prices have the fee spread over the term already. */
-static void quote_reserved(struct stow_reading *reading, const char *name, int years,
+static void quote_reserved(struct stow_feed_reading *reading, const char *name, int years,
                            const cJSON *prices)
 {
     static const char *const options[] = {"allUpfront", "partialUpfront", "noUpfront"};
@@ -60,7 +60,8 @@ static void quote_reserved(struct stow_reading *reading, const char *name, int y
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path, const cJSON *type)
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
+                 const cJSON *type)
 {
     (void)path;
     const char *name = stow_text_in(type, "instance_type");

@@ -37,7 +37,8 @@ static void describe(const cJSON *type, const struct stow_shape *shape)
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path, const cJSON *type)
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
+                 const cJSON *type)
 {
     if (!cJSON_IsObject(type)) {
         stow_take_next_page(reading, path, type, "nextPageToken");

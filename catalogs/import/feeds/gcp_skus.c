@@ -157,7 +157,8 @@ static double number_or_zero(const cJSON *object, const char *key)
     return stow_member(object, key) ? stow_number_in(object, key) : 0;
 }
 
-static void quote_tiers(struct stow_reading *reading, const cJSON *rates, struct stow_quote quote)
+static void quote_tiers(struct stow_feed_reading *reading, const cJSON *rates,
+                        struct stow_quote quote)
 {
     double factor = quote.amount;
     STOW_EACH_CHILD (rate, rates) {
@@ -170,7 +171,8 @@ static void quote_tiers(struct stow_reading *reading, const cJSON *rates, struct
     }
 }
 
-static void take_sku(struct stow_reading *reading, const cJSON *sku, struct stow_arena *scratch)
+static void take_sku(struct stow_feed_reading *reading, const cJSON *sku,
+                     struct stow_arena *scratch)
 {
     /* The list is a history, and its last entry is the price now. */
     const cJSON *history = stow_first_child(stow_member(sku, "pricingInfo"));
@@ -194,7 +196,7 @@ static void take_sku(struct stow_reading *reading, const cJSON *sku, struct stow
     }
 }
 
-static void take(struct stow_reading *reading, const struct stow_json_path *path,
+static void take(struct stow_feed_reading *reading, const struct stow_json_path *path,
                  const cJSON *record)
 {
     if (!cJSON_IsObject(record)) {

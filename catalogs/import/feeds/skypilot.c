@@ -38,7 +38,7 @@ static const char *provider_of(const char *type, const char *region)
     return stow_fits("[a-z][0-9]*-*", type) && stow_fits("*-*[a-z]+([0-9])", region) ? "gcp" : NULL;
 }
 
-static void quote(struct stow_reading *reading, const struct stow_csv *csv, size_t column,
+static void quote(struct stow_feed_reading *reading, const struct stow_csv *csv, size_t column,
                   struct stow_quote quote)
 {
     if (stow_csv_cell(csv, column).length > 0) {
@@ -49,7 +49,7 @@ static void quote(struct stow_reading *reading, const struct stow_csv *csv, size
     }
 }
 
-static void read_row(struct stow_reading *reading, const struct stow_csv *csv,
+static void read_row(struct stow_feed_reading *reading, const struct stow_csv *csv,
                      const size_t columns[COLUMN_COUNT])
 {
     char type[STOW_LONGEST_NAME + 1];
@@ -84,7 +84,8 @@ static void read_row(struct stow_reading *reading, const struct stow_csv *csv,
                               .varies_by_zone = true});
 }
 
-static void read_rows(struct stow_reading *reading, struct stow_csv *csv, struct stow_span head)
+static void read_rows(struct stow_feed_reading *reading, struct stow_csv *csv,
+                      struct stow_span head)
 {
     (void)head;
     size_t columns[COLUMN_COUNT];

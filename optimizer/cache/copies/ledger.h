@@ -17,7 +17,7 @@ enum {
     STOW_FIRST_WARM_PERIOD = STOW_PERIODS / 2,
 };
 
-struct stow_period {
+struct stow_ledger_period {
     /* Its stored_byte_s counts only the changes of this period, up to the period's end. */
     struct stow_usage usage;
     double added_bytes;
@@ -27,7 +27,7 @@ struct stow_ledger {
     double span_s;
     double period_s;
     double periods_per_s;
-    struct stow_period periods[STOW_PERIODS];
+    struct stow_ledger_period periods[STOW_PERIODS];
 };
 
 struct stow_totals {
@@ -60,7 +60,7 @@ static inline bool stow_is_warm(const struct stow_ledger *ledger, double time_s)
 static inline void stow_ledger_hold(struct stow_ledger *ledger, double time_s, double bytes)
 {
     long index = (long)stow_period_of(ledger, time_s);
-    struct stow_period *period = &ledger->periods[index];
+    struct stow_ledger_period *period = &ledger->periods[index];
     period->added_bytes += bytes;
     period->usage.stored_byte_s += bytes * ((double)(index + 1) * ledger->period_s - time_s);
 }

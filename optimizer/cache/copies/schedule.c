@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdbool.h>
 
-void stow_schedule_set(struct stow_schedule *schedule, double now_s, double ttl_s,
+void stow_schedule_set(struct stow_ttl_schedule *schedule, double now_s, double ttl_s,
                        struct stow_arena *arena)
 {
     struct stow_schedule_step step = {now_s, ttl_s, -INFINITY};
@@ -18,7 +18,7 @@ void stow_schedule_set(struct stow_schedule *schedule, double now_s, double ttl_
 }
 
 /* The last step that had begun by the time, or that had not yet swept it. Both only rise. */
-static const struct stow_schedule_step *find_step(const struct stow_schedule *schedule,
+static const struct stow_schedule_step *find_step(const struct stow_ttl_schedule *schedule,
                                                   double time_s, bool by_sweep)
 {
     if ((by_sweep ? schedule->latest.swept_s : schedule->latest.from_s) <= time_s) {
@@ -32,12 +32,12 @@ static const struct stow_schedule_step *find_step(const struct stow_schedule *sc
     return step;
 }
 
-double stow_schedule_ttl_at(const struct stow_schedule *schedule, double time_s)
+double stow_schedule_ttl_at(const struct stow_ttl_schedule *schedule, double time_s)
 {
     return find_step(schedule, time_s, false)->ttl_s;
 }
 
-double stow_schedule_expiry_s(const struct stow_schedule *schedule, double last_s)
+double stow_schedule_expiry_s(const struct stow_ttl_schedule *schedule, double last_s)
 {
     const struct stow_schedule_step *step = find_step(schedule, last_s, true);
     double expiry_s = last_s + step->ttl_s;

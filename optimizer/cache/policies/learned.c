@@ -4,7 +4,7 @@
 #include "optimizer/cache/policies/policy.h"
 
 struct class_rule {
-    struct stow_schedule schedule; /* Empty until the class is first seen. */
+    struct stow_ttl_schedule schedule; /* Empty until the class is first seen. */
     double gain;
 };
 
@@ -70,7 +70,7 @@ static bool keeps(struct stow_rule *rule, const struct stow_trail *trail,
                   const struct stow_copy_access *use, bool is_held)
 {
     const struct state *state = rule->state;
-    const struct stow_schedule *schedule = &state->classes[trail->class].schedule;
+    const struct stow_ttl_schedule *schedule = &state->classes[trail->class].schedule;
     if (schedule->steps.count == 0) {
         judge_class(rule, trail->class);
     }

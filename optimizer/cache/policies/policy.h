@@ -30,7 +30,7 @@ struct stow_rule {
     const struct stow_nodes *nodes; /* For a policy that is in memory. */
     struct stow_stock *stock;       /* For a policy that evicts. */
     struct stow_recency *lru; /* Set by a policy that evicts. The runner tells it of each use. */
-    struct stow_schedule schedule; /* For a policy of one_ttl.h. */
+    struct stow_ttl_schedule schedule; /* For a policy of one_ttl.h. */
     void *state;
     double due_s; /* Of the next decision. */
 };

@@ -56,7 +56,7 @@ static bool has_units_left(const struct dive *dive)
 static bool fix_at_random(struct dive *dive, const struct stow_cover *cover, double cutoff,
                           struct stow_random *random)
 {
-    const struct stow_pool *pool = &dive->search->pool;
+    const struct stow_load_pool *pool = &dive->search->pool;
     double most_waste = (cutoff - cover->lower_bound) * stow_random_share(random);
     const struct stow_load *drawn = NULL;
     double total_usd = 0;

@@ -21,13 +21,13 @@ uint64_t stow_units_key(const int *units, size_t workload_count)
     return key;
 }
 
-const struct stow_load *stow_pool_find(const struct stow_pool *pool, uint64_t key)
+const struct stow_load *stow_pool_find(const struct stow_load_pool *pool, uint64_t key)
 {
     size_t number = stow_map_find(&pool->numbers, key);
     return number == STOW_ABSENT ? NULL : pool->loads.items[number];
 }
 
-static struct stow_load_part part_of(const struct stow_pool *pool, struct stow_pick pick)
+static struct stow_load_part part_of(const struct stow_load_pool *pool, struct stow_pick pick)
 {
     const struct stow_container *container = &pool->problem->containers.items[pick.container];
     return (struct stow_load_part){(int)container->workload, container->units * pick.copies};
@@ -39,7 +39,7 @@ static int by_container(const void *left, const void *right)
            ((const struct stow_pick *)right)->container;
 }
 
-static const struct stow_load *keep(struct stow_pool *pool, struct stow_load load,
+static const struct stow_load *keep(struct stow_load_pool *pool, struct stow_load load,
                                     struct stow_pick *picks)
 {
     qsort(picks, load.pick_count, sizeof *picks, by_container);
@@ -57,7 +57,7 @@ static const struct stow_load *keep(struct stow_pool *pool, struct stow_load loa
     return stow_copy(pool->arena, &load, 1, sizeof load);
 }
 
-const struct stow_load *stow_pool_add(struct stow_pool *pool, size_t choice,
+const struct stow_load *stow_pool_add(struct stow_load_pool *pool, size_t choice,
                                       struct stow_pick *picks, size_t pick_count)
 {
     const struct stow_problem *problem = pool->problem;

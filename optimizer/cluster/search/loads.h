@@ -27,7 +27,7 @@ struct stow_load {
     size_t part_count;
 };
 
-struct stow_pool {
+struct stow_load_pool {
     struct stow_arena *arena;
     const struct stow_problem *problem;
     struct stow_map numbers;
@@ -50,10 +50,10 @@ uint64_t stow_part_key(struct stow_load_part part);
 uint64_t stow_units_key(const int *units, size_t workload_count);
 
 /* NULL if no load has that mix. */
-const struct stow_load *stow_pool_find(const struct stow_pool *pool, uint64_t key);
+const struct stow_load *stow_pool_find(const struct stow_load_pool *pool, uint64_t key);
 
 /* Returns the cheapest known load with the picks' mix of units. Sorts the picks. */
-const struct stow_load *stow_pool_add(struct stow_pool *pool, size_t choice,
+const struct stow_load *stow_pool_add(struct stow_load_pool *pool, size_t choice,
                                       struct stow_pick *picks, size_t pick_count);
 
 /* How many such machines `units` can fill. */

@@ -66,7 +66,7 @@ static void add_step(struct table *table, const struct stow_load *load, const do
 static void list_steps(struct table *table, const int *units, const double *unit_worth,
                        const struct stow_doubts *doubts)
 {
-    const struct stow_pool *pool = &table->search->pool;
+    const struct stow_load_pool *pool = &table->search->pool;
     table->by_first_workload = STOW_NEW(table->arena, struct steps, table->width);
     for (size_t i = 0; i < pool->loads.count; i++) {
         if (stow_load_copies_within(pool->loads.items[i], units) > 0) {

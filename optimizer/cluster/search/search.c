@@ -10,7 +10,8 @@ struct stow_search *stow_search_new(const struct stow_problem *problem, enum sto
     search->effort = effort;
     search->proven_mixes.arena = arena;
     search->no_worth = STOW_NEW(arena, double, problem->workload_count);
-    search->pool = (struct stow_pool){.arena = arena, .problem = problem, .numbers.arena = arena};
+    search->pool =
+        (struct stow_load_pool){.arena = arena, .problem = problem, .numbers.arena = arena};
     search->items = (struct stow_items){
         .items = STOW_NEW(arena, struct stow_item, problem->containers.count),
         .of_workload = STOW_NEW(arena, struct stow_item_span, problem->workload_count),

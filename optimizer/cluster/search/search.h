@@ -29,7 +29,7 @@ struct stow_search {
     const struct stow_problem *problem;
     enum stow_disk_rule storage;
     STOW_LIST(struct stow_candidate) candidates;
-    struct stow_pool pool;
+    struct stow_load_pool pool;
     struct stow_map proven_mixes;        /* A mix of units on one machine type... */
     STOW_LIST(double) least_volumes_usd; /* ...and what its volumes are proven to cost at least. */
     struct stow_effort effort;

@@ -70,7 +70,7 @@ static bool explain_demands(const struct stow_bench *bench, const struct stow_wh
 {
     struct stow_what_ifs what_ifs = {{0}};
     struct stow_texts keys = {0};
-    for (const struct stow_demand *demand = stow_demands; demand->key; demand++) {
+    for (const struct stow_cluster_demand *demand = stow_demands; demand->key; demand++) {
         struct stow_what_if *what_if = stow_what_if_new(&chosen->terms, bench->arena);
         if (demand->is_explained && demand->drop(&what_if->spec)) {
             STOW_PUSH(bench->arena, &what_ifs.list, what_if);

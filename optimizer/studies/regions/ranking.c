@@ -17,9 +17,9 @@ static bool has_storage(const struct stow_catalog *catalog, const char *pattern)
 }
 
 struct localiser {
-    const struct stow_site *sites;
+    const struct stow_region_site *sites;
     size_t count;
-    struct stow_site *site;
+    struct stow_region_site *site;
     struct stow_arena *arena;
 };
 
@@ -27,7 +27,7 @@ struct localiser {
 static void localise(const struct localiser *localiser, const char *key, name_test *knows,
                      struct stow_texts *names)
 {
-    struct stow_site *site = localiser->site;
+    struct stow_region_site *site = localiser->site;
     struct stow_texts kept = {0};
     for (size_t i = 0; i < names->count; i++) {
         bool is_known_somewhere = false;
@@ -45,7 +45,7 @@ static void localise(const struct localiser *localiser, const char *key, name_te
     *names = kept;
 }
 
-void stow_localise_filters(struct stow_site *sites, size_t count, struct stow_arena *arena)
+void stow_localise_filters(struct stow_region_site *sites, size_t count, struct stow_arena *arena)
 {
     for (size_t i = 0; i < count; i++) {
         struct localiser localiser = {sites, count, &sites[i], arena};
@@ -56,14 +56,14 @@ void stow_localise_filters(struct stow_site *sites, size_t count, struct stow_ar
     }
 }
 
-double stow_other_usd_per_month(const struct stow_site *site)
+double stow_other_usd_per_month(const struct stow_region_site *site)
 {
     double usd = stow_plan_usd_per_month(&site->plan) - site->decision.usd_per_month -
                  stow_mean_traffic_usd(&site->terms, site->plan.arena);
     return fabs(usd) < 1e-6 ? 0 : usd;
 }
 
-static double total_usd(const struct stow_site *site)
+static double total_usd(const struct stow_region_site *site)
 {
     return stow_ok(&site->err) ? stow_plan_usd_per_month(&site->plan) : INFINITY;
 }
@@ -71,15 +71,15 @@ static double total_usd(const struct stow_site *site)
 /* Equals keep the spec's order. */
 static int by_total(const void *left_site, const void *right_site)
 {
-    const struct stow_site *left = *(struct stow_site *const *)left_site;
-    const struct stow_site *right = *(struct stow_site *const *)right_site;
+    const struct stow_region_site *left = *(struct stow_region_site *const *)left_site;
+    const struct stow_region_site *right = *(struct stow_region_site *const *)right_site;
     if (total_usd(left) != total_usd(right)) {
         return total_usd(left) < total_usd(right) ? -1 : 1;
     }
     return left < right ? -1 : 1;
 }
 
-static void put_site(const struct stow_site *site, struct stow_arena *arena, cJSON *entry)
+static void put_site(const struct stow_region_site *site, struct stow_arena *arena, cJSON *entry)
 {
     stow_put_text(entry, "region", site->spec.region);
     stow_put_number(entry, "usd_per_month", total_usd(site));
@@ -100,8 +100,8 @@ static void put_site(const struct stow_site *site, struct stow_arena *arena, cJS
     stow_put_copy(entry, "warnings", site->plan.warnings);
 }
 
-static void fail_everywhere(const struct stow_site *sites, size_t count, struct stow_arena *arena,
-                            struct stow_error *err)
+static void fail_everywhere(const struct stow_region_site *sites, size_t count,
+                            struct stow_arena *arena, struct stow_error *err)
 {
     struct stow_texts reasons = {0};
     for (size_t i = 0; i < count; i++) {
@@ -111,10 +111,10 @@ static void fail_everywhere(const struct stow_site *sites, size_t count, struct 
                    stow_join(arena, &reasons, "\n  "));
 }
 
-struct stow_site *stow_rank_sites(struct stow_site *sites, size_t count, struct stow_arena *arena,
-                                  struct stow_error *err)
+struct stow_region_site *stow_rank_sites(struct stow_region_site *sites, size_t count,
+                                         struct stow_arena *arena, struct stow_error *err)
 {
-    struct stow_site **ranked = STOW_NEW(arena, struct stow_site *, count);
+    struct stow_region_site **ranked = STOW_NEW(arena, struct stow_region_site *, count);
     for (size_t i = 0; i < count; i++) {
         ranked[i] = &sites[i];
     }

@@ -4,7 +4,7 @@
 
 #include "optimizer/studies/decision.h"
 
-struct stow_site {
+struct stow_region_site {
     struct stow_spec spec; /* With this region, and its readers' errors going to `err`. */
     struct stow_catalog catalog;
     struct stow_terms terms; /* Complete only where there are workloads. */
@@ -15,13 +15,13 @@ struct stow_site {
 
 /* Drops from each site's filters the names that only other sites know. A site that is left with
  * nothing to choose from gets STOW_EINFEASIBLE. A name that no site knows stays, to be refused. */
-void stow_localise_filters(struct stow_site *sites, size_t count, struct stow_arena *arena);
+void stow_localise_filters(struct stow_region_site *sites, size_t count, struct stow_arena *arena);
 
 /* What a site with workloads pays a month beyond its cluster and the traffic between its zones. */
-double stow_other_usd_per_month(const struct stow_site *site);
+double stow_other_usd_per_month(const struct stow_region_site *site);
 
 /* Returns the cheapest, with `regions` added to its plan; or NULL, if no site has a plan. */
-struct stow_site *stow_rank_sites(struct stow_site *sites, size_t count, struct stow_arena *arena,
-                                  struct stow_error *err);
+struct stow_region_site *stow_rank_sites(struct stow_region_site *sites, size_t count,
+                                         struct stow_arena *arena, struct stow_error *err);
 
 #endif

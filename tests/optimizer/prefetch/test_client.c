@@ -25,8 +25,9 @@ static struct stow_block_clusters table_clusters(struct stow_arena *arena)
     return clusters;
 }
 
-static void read_block(struct stow_client *client, const struct stow_block_clusters *clusters,
-                       uint32_t block, struct stow_arena *arena)
+static void read_block(struct stow_prefetch_client *client,
+                       const struct stow_block_clusters *clusters, uint32_t block,
+                       struct stow_arena *arena)
 {
     struct stow_event event = {.object = block};
     struct stow_access read = {.event = &event, .is_read = true};
@@ -35,7 +36,8 @@ static void read_block(struct stow_client *client, const struct stow_block_clust
     const struct stow_block_cluster *cluster = stow_cluster_of(clusters, block);
     for (size_t i = 0; cluster && i < cluster->count; i++) {
         if (cluster->members[i] != block) {
-            STOW_PUSH(arena, &offers.list, ((struct stow_offer){piece_of(cluster->members[i]), 1}));
+            STOW_PUSH(arena, &offers.list,
+                      ((struct stow_prefetch_offer){piece_of(cluster->members[i]), 1}));
         }
     }
     stow_client_take(client, &read, &offers);
@@ -45,7 +47,7 @@ static double table_total_ms(enum stow_eviction eviction, struct stow_arena *are
 {
     struct stow_client_settings settings = {
         .policy = &stow_cluster_policy, .degree = 3, .store = {16, eviction, table_link, 32}};
-    struct stow_client *client = stow_client_new(settings, arena);
+    struct stow_prefetch_client *client = stow_client_new(settings, arena);
     struct stow_block_clusters clusters = table_clusters(arena);
     stow_client_start_scoring(client, STOW_COUNT(table_reads), &clusters);
     for (size_t i = 0; i < STOW_COUNT(table_reads); i++) {
@@ -88,7 +90,7 @@ static uint64_t prefetches_of_adapting(uint32_t stride, size_t read_count, struc
     struct stow_client_settings settings = {.policy = &stow_similarity_policy,
                                             .degree = 4,
                                             .store = {1 << 20, STOW_EVICT_LRU, table_link, 32}};
-    struct stow_client *client = stow_client_new(settings, arena);
+    struct stow_prefetch_client *client = stow_client_new(settings, arena);
     stow_client_start_scoring(client, read_count, NULL);
     uint32_t block = 1;
     for (size_t i = 0; i < read_count; i++) {
@@ -98,7 +100,8 @@ static uint64_t prefetches_of_adapting(uint32_t stride, size_t read_count, struc
         }
         struct stow_offers offers = {0};
         for (uint32_t ahead = 4; ahead < 100; ahead++) {
-            STOW_PUSH(arena, &offers.list, ((struct stow_offer){piece_of(block + ahead), 1}));
+            STOW_PUSH(arena, &offers.list,
+                      ((struct stow_prefetch_offer){piece_of(block + ahead), 1}));
         }
         stow_client_take(client, &read, &offers);
         block += stride;

@@ -35,7 +35,7 @@ static const char *const paths[FIELD_COUNT] = {
     [REQUESTER] = "identity.requester.objectId",
 };
 
-static const struct stow_operation operations[] = {
+static const struct stow_op_name operations[] = {
     {"GetBlob", STOW_RECORD_READ},      {"PutBlob", STOW_RECORD_WRITE},
     {"PutBlock", STOW_RECORD_WRITE},    {"PutPage", STOW_RECORD_WRITE},
     {"AppendBlock", STOW_RECORD_WRITE}, {"CopyBlob", STOW_RECORD_WRITE},

@@ -30,7 +30,7 @@ static const char *const paths[FIELD_COUNT] = {
     [DIGEST_START] = "digestStartTime",
 };
 
-static const struct stow_operation operations[] = {
+static const struct stow_op_name operations[] = {
     {"GetObject", STOW_RECORD_READ},      {"PutObject", STOW_RECORD_WRITE},
     {"UploadPart", STOW_RECORD_WRITE},    {"CopyObject", STOW_RECORD_WRITE},
     {"DeleteObject", STOW_RECORD_DELETE}, {NULL, STOW_RECORD_IGNORED},

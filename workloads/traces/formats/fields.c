@@ -98,15 +98,15 @@ void stow_judge_status(struct stow_record *record, enum stow_record_kind meant, 
 void stow_judge_http(struct stow_record *record, struct stow_span method, uint64_t status,
                      uint64_t sent_bytes)
 {
-    static const struct stow_operation methods[] = {{"GET", STOW_RECORD_READ},
-                                                    {"PUT", STOW_RECORD_WRITE},
-                                                    {"DELETE", STOW_RECORD_DELETE},
-                                                    {NULL, STOW_RECORD_IGNORED}};
+    static const struct stow_op_name methods[] = {{"GET", STOW_RECORD_READ},
+                                                  {"PUT", STOW_RECORD_WRITE},
+                                                  {"DELETE", STOW_RECORD_DELETE},
+                                                  {NULL, STOW_RECORD_IGNORED}};
     stow_judge_status(record, stow_kind_of(methods, method), status);
     record->size_bytes = record->kind == STOW_RECORD_READ ? sent_bytes : 0;
 }
 
-enum stow_record_kind stow_kind_of(const struct stow_operation *operations, struct stow_span name)
+enum stow_record_kind stow_kind_of(const struct stow_op_name *operations, struct stow_span name)
 {
     while (operations->name && !stow_span_is_like(name, operations->name)) {
         operations++;

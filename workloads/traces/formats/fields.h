@@ -48,12 +48,12 @@ void stow_judge_status(struct stow_record *record, enum stow_record_kind meant, 
 void stow_judge_http(struct stow_record *record, struct stow_span method, uint64_t status,
                      uint64_t sent_bytes);
 
-struct stow_operation {
+struct stow_op_name {
     const char *name;
     enum stow_record_kind kind;
 };
 /* The list ends with a NULL name, whose kind is that of every other operation. */
-enum stow_record_kind stow_kind_of(const struct stow_operation *operations, struct stow_span name);
+enum stow_record_kind stow_kind_of(const struct stow_op_name *operations, struct stow_span name);
 enum stow_record_kind stow_kind_of_scsi(uint64_t code);
 
 /* Finds the header that has all of `names`, which ends in NULL, and their columns. Without one it

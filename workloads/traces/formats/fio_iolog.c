@@ -18,7 +18,7 @@ struct iolog {
     int64_t waited_us;
 };
 
-static const struct stow_operation actions[] = {
+static const struct stow_op_name actions[] = {
     {"read", STOW_RECORD_READ},        {"write", STOW_RECORD_WRITE},
     {"trim", STOW_RECORD_DELETE},      {"add", STOW_RECORD_IGNORED},
     {"open", STOW_RECORD_IGNORED},     {"close", STOW_RECORD_IGNORED},

@@ -19,7 +19,7 @@ static const char *const names[] = {"time_micros", "c_ip",     "cs_uri",       "
                                     "cs_bytes",    "sc_bytes", "cs_operation", "cs_bucket",
                                     "cs_object",   NULL};
 
-static const struct stow_operation operations[] = {
+static const struct stow_op_name operations[] = {
     {"GET_Object", STOW_RECORD_READ},
     {"storage.objects.get", STOW_RECORD_READ},
     {"PUT_Object", STOW_RECORD_WRITE},

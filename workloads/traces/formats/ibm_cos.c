@@ -12,7 +12,7 @@ enum field {
     FIELD_COUNT,
 };
 
-static const struct stow_operation operations[] = {
+static const struct stow_op_name operations[] = {
     {"REST.GET.OBJECT", STOW_RECORD_READ},
     {"REST.PUT.OBJECT", STOW_RECORD_WRITE},
     {"REST.DELETE.OBJECT", STOW_RECORD_DELETE},

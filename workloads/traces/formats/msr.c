@@ -19,7 +19,7 @@ static const int64_t us_from_1601_to_1970 = 11644473600 * STOW_US_PER_S;
 
 static const char *parse(void *state, const struct stow_csv *row, struct stow_record *record)
 {
-    static const struct stow_operation operations[] = {
+    static const struct stow_op_name operations[] = {
         {"Read", STOW_RECORD_READ}, {"Write", STOW_RECORD_WRITE}, {NULL, STOW_NOT_A_RECORD}};
     (void)state;
     const struct stow_span *fields = row->cells.items;

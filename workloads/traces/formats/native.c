@@ -12,7 +12,7 @@ struct native {
     struct stow_buffer text;
 };
 
-static const struct stow_operation usual_operations[] = {
+static const struct stow_op_name usual_operations[] = {
     {"read", STOW_RECORD_READ},
     {"write", STOW_RECORD_WRITE},
     {"delete", STOW_RECORD_DELETE},

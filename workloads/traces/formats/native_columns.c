@@ -60,14 +60,13 @@ static void read_mapping(const struct stow_scan *scan, struct mapping *mapping)
 
 static void read_operations(const struct stow_scan *scan, struct stow_native_layout *layout)
 {
-    static const struct stow_operation kinds[] = {{"read", STOW_RECORD_READ},
-                                                  {"write", STOW_RECORD_WRITE},
-                                                  {"delete", STOW_RECORD_DELETE},
-                                                  {"ignore", STOW_RECORD_IGNORED},
-                                                  {NULL, STOW_NOT_A_RECORD}};
+    static const struct stow_op_name kinds[] = {{"read", STOW_RECORD_READ},
+                                                {"write", STOW_RECORD_WRITE},
+                                                {"delete", STOW_RECORD_DELETE},
+                                                {"ignore", STOW_RECORD_IGNORED},
+                                                {NULL, STOW_NOT_A_RECORD}};
     const struct stow_texts *pairs = &scan->options->layout.ops;
-    struct stow_operation *own =
-        STOW_NEW(scan->stream->arena, struct stow_operation, pairs->count + 1);
+    struct stow_op_name *own = STOW_NEW(scan->stream->arena, struct stow_op_name, pairs->count + 1);
     for (size_t i = 0; i < pairs->count; i++) {
         struct stow_span word = stow_span_of(pairs->items[i]);
         own[i].kind = stow_kind_of(kinds, stow_span_trim(stow_take_until(&word, '=')));

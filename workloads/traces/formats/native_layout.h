@@ -40,7 +40,7 @@ struct stow_native_layout {
     bool has_compact_dates; /* 20260403140509. */
     uint64_t size_unit_bytes;
     uint64_t offset_unit_bytes;
-    const struct stow_operation *own_operations; /* The user's; others are STOW_NOT_A_RECORD. */
+    const struct stow_op_name *own_operations; /* The user's; others are STOW_NOT_A_RECORD. */
 };
 
 /* Leaves `csv` before the first row of data. Returns false on failure, and always in a trial. */

@@ -23,7 +23,7 @@ struct outcome {
     bool has_object_size;
 };
 
-static const struct stow_operation operations[] = {
+static const struct stow_op_name operations[] = {
     {"REST.GET.OBJECT", STOW_RECORD_READ},      {"REST.PUT.OBJECT", STOW_RECORD_WRITE},
     {"WEBSITE.GET.OBJECT", STOW_RECORD_READ},   {"REST.POST.OBJECT", STOW_RECORD_WRITE},
     {"REST.COPY.OBJECT", STOW_RECORD_WRITE},    {"REST.PUT.PART", STOW_RECORD_WRITE},

@@ -13,7 +13,7 @@ enum field {
 
 static const char *parse(void *state, const struct stow_csv *row, struct stow_record *record)
 {
-    static const struct stow_operation types[] = {
+    static const struct stow_op_name types[] = {
         {"0", STOW_RECORD_READ}, {"1", STOW_RECORD_WRITE}, {NULL, STOW_NOT_A_RECORD}};
     const struct stow_scan *scan = state;
     const struct stow_span *fields = row->cells.items;
