@@ -9,6 +9,7 @@ import gzip
 import json
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timezone
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,7 @@ from pathlib import Path
 from timing import Run, stowage
 from trace_work import CACHE_BYTES, FOLDER, REQUESTS, peer, work_file
 
+THREAD_ROUNDS = 9
 S3_FILES = 400
 S3_LINES_A_FILE = 2500
 
@@ -69,14 +71,22 @@ def s3_folder() -> Path:
     return folder
 
 
+def two_at_once_s() -> float:
+    """Two separate runs side by side. Two vCPUs may be one core, and this shows what they give."""
+    with ThreadPoolExecutor(2) as pool:
+        runs = pool.map(lambda _: curve(s3_folder(), rounds=THREAD_ROUNDS), range(2))
+    return max(run.wall_s for run in runs)
+
+
 def on_two_threads() -> bool:
-    one, two = (curve(s3_folder(), threads=threads) for threads in (1, 2))
+    one, two = (curve(s3_folder(), threads=threads, rounds=THREAD_ROUNDS) for threads in (1, 2))
     if one.output != two.output:
         sys.exit("two threads gave other bytes than one")
     print(
         f"a million lines of gzipped S3 logs: {one.wall_s:.2f} s, on two threads {two.wall_s:.2f} s"
     )
     print(f"  speed: {one.wall_s / two.wall_s:.2f} x one thread's (target: at least 1.6)")
+    print(f"  two separate runs at once get {2 * one.wall_s / two_at_once_s():.2f} x")
     return one.wall_s >= 1.6 * two.wall_s
 
 

@@ -28,10 +28,11 @@ def work_file(suffix: str = "oracleGeneral", requests: int = REQUESTS) -> Path:
     return path
 
 
-def peer(path: Path) -> tuple[float, float]:
-    """The peer's CPU seconds, without Python's start or its imports, and its miss ratio."""
-    cpu_s, miss_ratio = measure(sys.executable, __file__, path).output.split()[-2:]
-    return float(cpu_s), float(miss_ratio)
+def peer(path: Path, rounds: int = 3) -> tuple[float, float]:
+    """The peer's CPU seconds, without Python's start or its imports, and its miss ratio. Like our
+    own, they are from the fastest of several runs."""
+    outputs = [measure(sys.executable, __file__, path).output.split() for _ in range(rounds)]
+    return min((float(words[-2]), float(words[-1])) for words in outputs)
 
 
 def simulate(path: str) -> None:
