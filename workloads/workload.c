@@ -72,12 +72,12 @@ static int default_units(const struct reader *reader)
 static double read_capacity_gib(struct stow_node node, const char *key)
 {
     const char *text = cJSON_GetStringValue(stow_get(node, key).json);
-    if (!text) {
+    bool has_unit = text && text[0] && isalpha((unsigned char)text[strlen(text) - 1]);
+    if (!has_unit) {
         return stow_get_number(node, key, STOW_ABOVE_ZERO);
     }
     double bytes = 0;
-    bool has_unit = text[0] && isalpha((unsigned char)text[strlen(text) - 1]);
-    if (!has_unit || !stow_parse_size(text, &bytes) || bytes == 0) {
+    if (!stow_parse_size(text, &bytes) || bytes == 0) {
         stow_node_expected(node, key, "a number above 0, or a size such as \"3 TB\"");
         return 1;
     }
