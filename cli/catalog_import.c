@@ -95,5 +95,6 @@ const struct stow_command stow_catalog_import_command = {
     .examples = {"stowage catalog import ec2.json.gz types.json --out-file paris.json",
                  "stowage catalog import page-*.json --region azure:francecentral --save",
                  "stowage catalog import ningxia.json --usd-per CNY=0.14 --out-file cn.json"},
+    .may_rewrite_argument = true,
     .run = run,
 };

@@ -70,5 +70,6 @@ const struct stow_command stow_merge_command = {
     .examples = {"stowage trace stats logs/ --part 1/2 --out-file parts/1.json",
                  "stowage trace stats logs/ --part 2/2 --out-file parts/2.json",
                  "stowage merge parts/ --out-file stats.html"},
+    .may_rewrite_argument = true,
     .run = run_merge,
 };

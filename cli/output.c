@@ -30,12 +30,34 @@ const struct stow_writer *stow_chosen_writer(const struct stow_call *call)
     return stow_writers[stow_option_choice(call, "format", names.items, by_extension)];
 }
 
+bool stow_spare_arguments(const struct stow_call *call, const char *option)
+{
+    const char *path = stow_option_text(call, option);
+    struct stat output;
+    if (!path || stat(path, &output) != 0 || !S_ISREG(output.st_mode)) {
+        return true;
+    }
+    for (size_t i = 0; i < call->arguments.count; i++) {
+        struct stat input;
+        if (stat(call->arguments.items[i], &input) == 0 && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino) {
+            return stow_fail(call->err, STOW_EINPUT,
+                             "--%s would replace %s, which `%s` reads; name another file", option,
+                             call->arguments.items[i], call->command->name);
+        }
+    }
+    return true;
+}
+
 bool stow_check_output(const struct stow_call *call)
 {
     stow_chosen_writer(call);
     const char *path = stow_option_text(call, "out-file");
     if (path && !path[0]) {
         stow_option_expected(call, "out-file", "a path");
+    }
+    if (!call->command->may_rewrite_argument) {
+        stow_spare_arguments(call, "out-file");
     }
     return stow_ok(call->err) && stow_check_writable(path, call->arena, call->err);
 }
@@ -86,23 +108,4 @@ bool stow_emit_node(const struct stow_call *call, struct stow_node document)
 bool stow_emit(const struct stow_call *call, const cJSON *document)
 {
     return stow_emit_node(call, stow_node_root("the answer", document, call->arena, call->err));
-}
-
-bool stow_protect_arguments(const struct stow_call *call)
-{
-    const char *path = stow_option_text(call, "out-file");
-    struct stat output;
-    if (!path || stat(path, &output) != 0 || !S_ISREG(output.st_mode)) {
-        return true;
-    }
-    for (size_t i = 0; i < call->arguments.count; i++) {
-        struct stat input;
-        if (stat(call->arguments.items[i], &input) == 0 && input.st_dev == output.st_dev &&
-            input.st_ino == output.st_ino) {
-            return stow_fail(call->err, STOW_EINPUT,
-                             "--out-file would replace %s, which `%s` reads; name another file",
-                             call->arguments.items[i], call->command->name);
-        }
-    }
-    return true;
 }

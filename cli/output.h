@@ -9,6 +9,9 @@
 /* By --format, or else by the extension of --out-file. */
 const struct stow_writer *stow_chosen_writer(const struct stow_call *call);
 
+/* Fails if the file that the option names is one of the arguments. */
+bool stow_spare_arguments(const struct stow_call *call, const char *option);
+
 /* Checks --format and --out-file, so that a mistake in them is found before any long work. */
 bool stow_check_output(const struct stow_call *call);
 
@@ -17,9 +20,5 @@ bool stow_emit(const struct stow_call *call, const cJSON *document);
 bool stow_emit_node(const struct stow_call *call, struct stow_node document);
 /* For an answer that has only one form. */
 bool stow_emit_text(const struct stow_call *call, const struct stow_buffer *text);
-
-/* Refuses an --out-file that is one of the arguments, for a command whose answer is no new version
- * of what it reads. */
-bool stow_protect_arguments(const struct stow_call *call);
 
 #endif

@@ -140,8 +140,7 @@ static void run_plan(struct stow_call *call)
     struct stow_texts types = stow_option_list(call, "why-not");
     bool explains = stow_option_given(call, "explain") || stow_option_given(call, "why-not");
     struct stow_setup setup;
-    if (!stow_ok(call->err) || !stow_protect_arguments(call) ||
-        !stow_set_up(call, call->arguments.items[0], &setup)) {
+    if (!stow_ok(call->err) || !stow_set_up(call, call->arguments.items[0], &setup)) {
         return;
     }
     if (explains && setup.spec.workload_count == 0) {

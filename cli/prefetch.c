@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "cli/block_question.h"
 #include "cli/cache_prices.h"
+#include "cli/output.h"
 #include "cli/planners.h"
 #include "cli/prices.h"
 #include "cli/traces.h"
@@ -202,7 +203,7 @@ static const char *ask_clusters_path(const struct stow_asking *asking)
     const char *path = asking->spec ? NULL : stow_option_text(call, "save-clusters");
     if (path && (stow_same(path, "-") || stow_same(path, stow_option_text(call, "out-file")))) {
         stow_option_expected(call, "save-clusters", "a file of its own, apart from the answer");
-    } else if (path) {
+    } else if (path && stow_spare_arguments(call, "save-clusters")) {
         stow_check_writable(path, call->arena, call->err);
     }
     return path;

@@ -26,6 +26,7 @@ static const struct stow_command report_command = {
     .details = "Any JSON that stowage wrote will do, a catalog or a profile too.",
     .examples = {"stowage report plan.json", "stowage report plan.json --out-file plan.html",
                  "stowage report plan.json --format focus --out-file costs.csv"},
+    .may_rewrite_argument = true,
     .run = run_report,
 };
 

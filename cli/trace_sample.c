@@ -115,7 +115,8 @@ static bool check_places(const struct stow_call *call, const struct stow_call *r
         (!report_path[0] || stow_same(report_path, sample_path ? sample_path : "-"))) {
         stow_option_expected(call, "report", "a file other than the one that takes the sample");
     }
-    return stow_ok(call->err) && stow_check_output(reporting);
+    return stow_ok(call->err) && stow_spare_arguments(call, "report") &&
+           stow_check_output(reporting);
 }
 
 static bool put_request(void *context, const struct stow_event *request)
@@ -199,5 +200,6 @@ const struct stow_command stow_sample_command = {
                 stow_trace_filter_options},
     .examples = {"stowage trace sample disk.trace --rate 0.1 --out-file small.csv",
                  "stowage trace sample logs/ --rate 0.01 --report errors.html > small.csv"},
+    .may_rewrite_argument = true,
     .run = run_sample,
 };

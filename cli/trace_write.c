@@ -114,6 +114,7 @@ const struct stow_command stow_convert_command = {
                  "stowage trace convert logs/ --to oracle-general --out-file march.bin",
                  "stowage trace convert logs/ --spread replication --regions "
                  "aws:us-east-1,gcp:us-central1"},
+    .may_rewrite_argument = true,
     .run = run_convert,
 };
 

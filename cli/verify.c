@@ -92,7 +92,7 @@ static void run_verify(struct stow_call *call)
     struct stow_setup setup;
     struct stow_node plan;
     struct stow_verdict verdict;
-    if (!stow_protect_arguments(call) || !stow_set_up(call, call->arguments.items[0], &setup) ||
+    if (!stow_set_up(call, call->arguments.items[0], &setup) ||
         !stow_document_read(call->arguments.items[1], call->arena, &plan, call->err) ||
         !stow_document_check_version(plan, "stowage_plan") ||
         !check_plan(call, &setup, plan, &verdict)) {

@@ -40,3 +40,26 @@ def test_the_name_of_an_example_in_place_of_a_file(tmp_path):
 
 def test_the_usage_of_a_command_without_arguments():
     assert "usage: stowage init [options]" in refusal("init", "spec.yaml")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(f"{name} --out-file" for name in ["trace stats", "trace curve", "cache", "racks"]),
+        "trace sample --rate 1 --report",
+        "prefetch --cache-size 1MiB --save-clusters",
+    ],
+)
+def test_an_answer_never_replaces_the_log_that_it_is_about(tmp_path, command):
+    log = tmp_path / "log.csv"
+    text = "time,op,key,size\n1,read,a,9\n"
+    log.write_text(text)
+    assert "would replace" in refusal(*command.split(), log, log)
+    assert log.read_text() == text
+
+
+def test_a_trace_may_be_converted_in_place(tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text("Time;Op;Key;Size\n2;GET;a;9\n")
+    run("trace", "convert", log, "--out-file", log)
+    assert log.read_text() == "time,op,key,size\n2,read,a,9\n"
