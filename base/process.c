@@ -60,6 +60,10 @@ static _Noreturn void become(const struct stow_launch *launch, char *const *argu
     sigset_t none;
     sigemptyset(&none);
     bool is_ready = setsid() >= 0 && prctl(PR_SET_PDEATHSIG, SIGKILL) == 0;
+    pid_t id = getpid();
+    if (is_ready && launch->watcher_pipe) {
+        is_ready = write(*launch->watcher_pipe, &id, sizeof id) == sizeof id;
+    }
     signal(SIGPIPE, SIG_DFL);
     sigprocmask(SIG_SETMASK, &none, NULL);
     for (size_t i = 0; i < launch->join_paths.count; i++) {

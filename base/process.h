@@ -14,6 +14,9 @@ struct stow_launch {
     struct stow_texts environment; /* "NAME=value", on top of ours. */
     const char *folder;            /* Where it runs; NULL for where we do. */
     const char *log_path;          /* Takes its output. */
+    /* If not NULL, the child writes its pid_t to this pipe before it becomes the program. Were that
+     * left to us, we might be killed first, with the program's own children already running. */
+    const int *watcher_pipe;
     bool has_pipes;               /* We write its input and read its output; the log gets errors. */
     struct stow_texts join_paths; /* cgroup.procs files that it joins before it allocates. */
 };

@@ -86,20 +86,11 @@ bool stow_janitor_start(const char *folder, const struct stow_cgroup *cgroup,
     return true;
 }
 
-static void tell(const struct stow_janitor *janitor, pid_t message)
-{
-    while (write(janitor->pipe, &message, sizeof message) < 0 && errno == EINTR) {
-    }
-}
-
-void stow_janitor_watch(const struct stow_janitor *janitor, pid_t group)
-{
-    tell(janitor, group);
-}
-
 void stow_janitor_forget(const struct stow_janitor *janitor, pid_t group)
 {
-    tell(janitor, -group);
+    pid_t message = -group;
+    while (write(janitor->pipe, &message, sizeof message) < 0 && errno == EINTR) {
+    }
 }
 
 void stow_janitor_finish(const struct stow_janitor *janitor)

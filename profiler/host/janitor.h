@@ -17,7 +17,8 @@ bool stow_janitor_start(const char *folder, const struct stow_cgroup *cgroup,
                         struct stow_arena *arena, struct stow_janitor *janitor,
                         struct stow_error *err);
 
-void stow_janitor_watch(const struct stow_janitor *janitor, pid_t group);
+/* A process that is launched with `pipe` as its `watcher_pipe` has its group watched, until this.
+ */
 void stow_janitor_forget(const struct stow_janitor *janitor, pid_t group);
 
 /* Returns when all is clean. */

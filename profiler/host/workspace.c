@@ -151,10 +151,13 @@ struct stow_child *stow_child_start(struct stow_workspace *workspace, const stru
     if (role->is_measured) {
         launch->join_paths = stow_cgroup_join_paths(&workspace->cgroup);
     }
+    launch->watcher_pipe = &workspace->janitor.pipe;
     if (!stow_process_start(launch, arena, &child->process, err)) {
+        if (child->process.id > 0) {
+            stow_janitor_forget(&workspace->janitor, child->process.id);
+        }
         return NULL;
     }
-    stow_janitor_watch(&workspace->janitor, child->process.id);
     STOW_PUSH(arena, &workspace->children, child);
     return child;
 }

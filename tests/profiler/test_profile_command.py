@@ -89,6 +89,18 @@ def test_nothing_outlives_a_run_that_is_killed(scratch, ending, limits):
     assert process.returncode == -ending
 
 
+def test_nothing_outlives_a_run_that_is_killed_as_its_server_starts(scratch):
+    """On one processor the server often gets that far before stowage runs again."""
+
+    def share_one_processor():
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+    words = stand_in(scratch, server="sleep 20 & kill -9 $PPID")
+    for _ in range(10):
+        run(*words, "--no-limits", status=-signal.SIGKILL, preexec_fn=share_one_processor)
+
+
 @pytest.mark.parametrize(
     ("commands", "words"),
     [
