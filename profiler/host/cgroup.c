@@ -63,12 +63,17 @@ void stow_cgroup_create(struct stow_cgroup *cgroup, const char *name)
     if (cgroup->version->delegate && !cgroup->version->delegate(cgroup)) {
         return;
     }
+    /* All memory is taken first: running out of it later would leave a folder behind. */
+    const char *folders[STOW_CONTROLLER_COUNT] = {0};
+    for (size_t i = 0; i < STOW_CONTROLLER_COUNT; i++) {
+        const char *parent = cgroup->parents[i];
+        folders[i] = parent ? stow_format(cgroup->arena, "%s/%s", parent, name) : NULL;
+    }
+    cgroup->made.items = (const char **)stow_reserve(cgroup->arena, NULL, STOW_CONTROLLER_COUNT,
+                                                     sizeof *folders, &cgroup->made.capacity);
     for (enum stow_controller i = 0; i < STOW_CONTROLLER_COUNT; i++) {
-        if (!cgroup->parents[i]) {
-            continue;
-        }
-        const char *folder = stow_format(cgroup->arena, "%s/%s", cgroup->parents[i], name);
-        if (!stow_texts_contain(&cgroup->made, folder) && mkdir(folder, 0755) != 0) {
+        const char *folder = folders[i];
+        if (!folder || (!stow_texts_contain(&cgroup->made, folder) && mkdir(folder, 0755) != 0)) {
             continue;
         }
         stow_texts_add_once(cgroup->arena, &cgroup->made, folder);

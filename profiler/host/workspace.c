@@ -64,14 +64,20 @@ bool stow_workspace_open(const struct stow_site *site, double needed_bytes,
     if (!check_site(site, parent, needed_bytes, workspace, err)) {
         return false;
     }
-    workspace->folder = mkdtemp(stow_format(arena, "%s/stowage-profile-XXXXXX", parent));
-    if (!workspace->folder) {
-        return stow_fail(err, STOW_EOUTSIDE, "cannot make a folder in --dir \"%s\": %s",
-                         site->folder, strerror(errno));
-    }
+    /* A failed allocation ends the run, so there is none from the first thing that is made until
+     * the janitor is there to remove it. */
+    char *pattern = stow_format(arena, "%s/stowage-profile-XXXXXX", parent);
     if (site->wants_limits) {
         stow_cgroup_locate("/proc/self", workspace->machine.disk, arena, &workspace->cgroup);
-        stow_cgroup_create(&workspace->cgroup, strrchr(workspace->folder, '/') + 1);
+        stow_cgroup_create(&workspace->cgroup, stow_format(arena, "stowage-profile-%d-%.0f",
+                                                           getpid(), stow_clock_s() * 1e6));
+    }
+    workspace->folder = mkdtemp(pattern);
+    if (!workspace->folder) {
+        int reason = errno;
+        stow_cgroup_remove(&workspace->cgroup);
+        return stow_fail(err, STOW_EOUTSIDE, "cannot make a folder in --dir \"%s\": %s",
+                         site->folder, strerror(reason));
     }
     /* A server that makes itself a daemon then becomes our child, and can be found. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);

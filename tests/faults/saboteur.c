@@ -54,6 +54,12 @@ static int find_program(struct dl_phdr_info *object, size_t size, void *context)
     return 1;
 }
 
+static void disarm(void)
+{
+    doomed = 0;
+    log_path = NULL;
+}
+
 __attribute__((constructor)) static void start(void)
 {
     void *frame = NULL;
@@ -62,6 +68,9 @@ __attribute__((constructor)) static void start(void)
     const char *number = getenv("FAULT_ALLOCATION");
     doomed = number ? strtol(number, NULL, 10) : 0;
     log_path = getenv("FAULT_LOG");
+    /* Only one thing fails, so the program's children are spared. */
+    pthread_atfork(NULL, NULL, disarm);
+    unsetenv("LD_PRELOAD");
 }
 
 static void log_number(long number)

@@ -118,6 +118,6 @@ def test_a_run_that_loses_its_memory_leaves_nothing(scratch, tmp_path):
     run(*words, env=sabotaged(log=log))
     numbers = sorted(map(int, log.read_text().split()))
     # Early ones, which every run reaches: from before the folder is made to the first writes.
-    for number in numbers[: len(numbers) // 2 : len(numbers) // 12]:
+    for number in numbers[: len(numbers) // 2]:
         message = refusal(*words, status=1, env=sabotaged(log=log, allocation=number))
         assert message.endswith("stowage: error: out of memory\n")
