@@ -1,12 +1,14 @@
 #include "cli/catalog.h"
 
 #include "base/json.h"
+#include "base/map.h"
 #include "base/suggest.h"
 #include "catalogs/builtin.h"
 #include "catalogs/filter.h"
 #include "catalogs/store.h"
 #include "cli/output.h"
 #include "cli/prices.h"
+#include "workloads/spec.h"
 
 const char *stow_checked_region(const struct stow_call *call, const char *what, const char *text)
 {
@@ -83,9 +85,8 @@ static const struct stow_option show_options[] = {
 /* NULL if none was given. */
 static const char *read_architecture(const struct stow_call *call)
 {
-    static const char *const typed[] = {"x86_64", "arm64", "amd64", "aarch64", NULL};
-    static const char *const meant[] = {"x86_64", "arm64", "x86_64", "arm64", NULL};
-    return meant[stow_option_choice(call, "architecture", typed, STOW_COUNT(typed) - 1)];
+    size_t index = stow_option_choice(call, "architecture", stow_architecture_names, STOW_ABSENT);
+    return index == STOW_ABSENT ? NULL : stow_architectures_meant[index];
 }
 
 static struct stow_catalog_filter read_filter(const struct stow_call *call,

@@ -54,10 +54,11 @@ static struct stow_texts choices_if_given(struct stow_node node, const char *key
     return names;
 }
 
+const char *const stow_architecture_names[] = {"x86_64", "arm64", "amd64", "aarch64", NULL};
+const char *const stow_architectures_meant[] = {"x86_64", "arm64", "x86_64", "arm64", NULL};
+
 static void read_filters(struct stow_node node, struct stow_filters *filters)
 {
-    /* The last two are other names for the first two. */
-    static const char *const architectures[] = {"x86_64", "arm64", "amd64", "aarch64", NULL};
     stow_node_allow(node, (const char *[]){"families", "exclude_families", "architecture",
                                            "volume_types", "allow", NULL});
     filters->families = choices_if_given(node, "families");
@@ -65,8 +66,8 @@ static void read_filters(struct stow_node node, struct stow_filters *filters)
     filters->volume_types = choices_if_given(node, "volume_types");
     filters->allow = stow_get_texts(node, "allow");
     if (stow_has(node, "architecture")) {
-        filters->architecture =
-            architectures[stow_get_choice(node, "architecture", architectures) % 2];
+        filters->architecture = stow_architectures_meant[stow_get_choice(node, "architecture",
+                                                                         stow_architecture_names)];
     }
 }
 

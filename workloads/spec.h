@@ -43,4 +43,8 @@ bool stow_spec_read(const char *path, struct stow_arena *arena, struct stow_spec
 /* NULL if there is none of that name. */
 const struct stow_workload *stow_find_workload(const struct stow_spec *spec, const char *name);
 
+/* What users may type, and at the same index what a catalog calls it. Both end with NULL. */
+extern const char *const stow_architecture_names[];
+extern const char *const stow_architectures_meant[];
+
 #endif

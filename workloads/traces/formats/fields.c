@@ -1,5 +1,7 @@
 #include "workloads/traces/formats/fields.h"
 
+const uint64_t stow_powers_of_ten[] = {1, 10, 100, 1000, 10000, 100000, 1000000};
+
 struct stow_span stow_field_text(struct stow_span field)
 {
     return stow_span_is(field, "-") ? stow_span_after(field, 1) : field;
@@ -28,14 +30,13 @@ bool stow_field_scaled(struct stow_span field, uint64_t unit, uint64_t *product)
 
 bool stow_field_time(struct stow_span field, int power, int64_t *time_us)
 {
-    static const uint64_t tens[] = {1, 10, 100, 1000, 10000, 100000, 1000000};
     uint64_t units = 0;
     if (!stow_take_whole(&field, &units)) {
         return false;
     }
     if (power < 0) {
-        units /= tens[-power];
-    } else if (__builtin_mul_overflow(units, tens[power], &units)) {
+        units /= stow_powers_of_ten[-power];
+    } else if (__builtin_mul_overflow(units, stow_powers_of_ten[power], &units)) {
         return false;
     }
     if (units > (uint64_t)STOW_LATEST_US || (field.length > 0 && !stow_take_byte(&field, '.'))) {
@@ -46,7 +47,7 @@ bool stow_field_time(struct stow_span field, int power, int64_t *time_us)
             return false;
         }
         if (power > 0) {
-            units += (uint64_t)(field.bytes[i] - '0') * tens[--power];
+            units += (uint64_t)(field.bytes[i] - '0') * stow_powers_of_ten[--power];
         }
     }
     *time_us = (int64_t)units;

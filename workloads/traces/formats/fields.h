@@ -20,6 +20,9 @@ enum {
 #define STOW_BAD_STATUS "its status is not a number"
 #define STOW_TOO_FEW_FIELDS "it has too few fields"
 
+/* Up to the microseconds in a second. */
+extern const uint64_t stow_powers_of_ten[];
+
 /* Empty for "-", which logs write for nothing. */
 struct stow_span stow_field_text(struct stow_span field);
 /* A whole number, where "-" or nothing is 0 and "72626.0" will do. */

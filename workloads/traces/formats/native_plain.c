@@ -3,12 +3,6 @@
 #include "base/bytes.h"
 #include "workloads/traces/formats/native_layout.h"
 
-enum {
-    MICROSECOND_DIGITS = 6,
-};
-
-static const uint64_t tens[MICROSECOND_DIGITS + 1] = {1, 10, 100, 1000, 10000, 100000, 1000000};
-
 bool stow_native_is_plain(const struct stow_scan *scan, const struct stow_native_layout *layout)
 {
     for (size_t role = 0; role < STOW_OFFSET_ROLE; role++) {
@@ -43,10 +37,11 @@ static inline bool read_time(struct stow_span cell, size_t power, int64_t *time_
     uint64_t fraction = 0;
     if (!stow_read_short_number(cell.bytes, point, &units) || decimals > power ||
         (decimals > 0 && !stow_read_digits(cell.bytes + point + 1, decimals, &fraction)) ||
-        __builtin_mul_overflow(units, tens[power], &units) || units > (uint64_t)STOW_LATEST_US) {
+        __builtin_mul_overflow(units, stow_powers_of_ten[power], &units) ||
+        units > (uint64_t)STOW_LATEST_US) {
         return false;
     }
-    *time_us = (int64_t)(units + fraction * tens[power - decimals]);
+    *time_us = (int64_t)(units + fraction * stow_powers_of_ten[power - decimals]);
     return true;
 }
 
