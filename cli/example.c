@@ -58,5 +58,6 @@ const struct stow_command stow_example_command = {
     .arguments = "[NAME]",
     .summary = "List the bundled specs, or print one",
     .examples = {"stowage example", "stowage example orders --out-file spec.json"},
+    .may_rewrite_argument = true,
     .run = run_example,
 };

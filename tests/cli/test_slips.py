@@ -63,3 +63,14 @@ def test_a_trace_may_be_converted_in_place(tmp_path):
     log.write_text("Time;Op;Key;Size\n2;GET;a;9\n")
     run("trace", "convert", log, "--out-file", log)
     assert log.read_text() == "time,op,key,size\n2,read,a,9\n"
+
+
+@pytest.mark.parametrize(
+    "command", ["completion bash", "example demo", "catalog show aws:us-east-1"]
+)
+def test_a_file_may_have_the_name_of_an_argument_that_is_no_file(tmp_path, command):
+    words = command.split()
+    path = tmp_path / words[-1]
+    path.write_text("earlier")
+    run(*words, "--out-file", path.name, cwd=tmp_path)
+    assert path.read_text() == run(*words).stdout
